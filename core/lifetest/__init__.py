@@ -7,40 +7,40 @@ import typing as _typing
 _HOMES = {
     "errors": "DataError LifetestError NoEstimateError NotApplicableError OptionError PluginError",
     "experiment.data": "LifeData",
-    "experiment.pairs": "PairedData",
+    "kinds.pairs.data": "PairedData",
     "experiment.plan": "Plan pool",
     "experiment.profiles": "Cycle FailureSteps PiecewiseRamp Ramp Steps",
     "inference.chunks": "running_on",
-    "inference.comparison": "Comparison compare",
+    "methods.comparison": "Comparison compare",
     "inference.fit": "Fit fit",
-    "inference.goodness_of_fit": "anderson_darling_test chi_square_test kolmogorov_smirnov_test",
+    "methods.goodness_of_fit": "anderson_darling_test chi_square_test kolmogorov_smirnov_test",
     "inference.interval": "Interval",
-    "inference.known_shape": "known_shape",
-    "inference.model_checks": "common_shape_test lack_of_fit_test",
-    "inference.nesting": "likelihood_ratio_test",
-    "inference.nonparametric": "SurvivalCurve kaplan_meier nelson_aalen turnbull",
-    "inference.pair_quantities": "Correlation JointReliability Marginal",
-    "inference.positions": "plotting_positions",
-    "inference.prediction": "Prediction predict",
+    "methods.known_shape": "known_shape",
+    "methods.model_checks": "common_shape_test lack_of_fit_test",
+    "methods.nesting": "likelihood_ratio_test",
+    "methods.nonparametric": "SurvivalCurve kaplan_meier nelson_aalen turnbull",
+    "kinds.pairs.quantities": "Correlation JointReliability Marginal",
+    "methods.positions": "plotting_positions",
+    "methods.prediction": "Prediction predict",
     "inference.quantities": """AccelerationFactor FailureProbability Hazard MeanLife
         Quantile Reliability StressForLife""",
-    "inference.residuals": "Residuals residuals",
-    "inference.surface": "likelihood_surface",
-    "inference.systems": "SystemLife SystemReliability load_sharing_test",
-    "inference.time_on_test": "average_hazard total_time_on_test",
+    "methods.residuals": "Residuals residuals",
+    "methods.surface": "likelihood_surface",
+    "kinds.load_sharing.quantities": "SystemLife SystemReliability load_sharing_test",
+    "methods.time_on_test": "average_hazard total_time_on_test",
     "io.reading.life_data": "read_data",
-    "io.reading.pairs": "read_pairs",
+    "kinds.pairs.reading": "read_pairs",
     "io.results.records": "Results",
     "model.model": "Model",
-    "model.system": "system_law",
+    "kinds.load_sharing.system": "system_law",
     "pipeline.entry": "load_results run_pipeline",
     "planning.demonstration": "demonstration",
-    "planning.design": "design",
-    "planning.result": "Design",
-    "planning.sample_size": "sample_size",
-    "planning.standard": "standard_plans",
-    "planning.study": "study",
-    "planning.study_result": "Study",
+    "planning.designs.design": "design",
+    "planning.designs.result": "Design",
+    "planning.designs.sample_size": "sample_size",
+    "planning.designs.standard": "standard_plans",
+    "planning.studies.study": "study",
+    "planning.studies.result": "Study",
     "planning.values": "planning_values",
     "protocols": """CensoringScheme DesignCriterion Distribution Estimator
         LifetimeDistribution between non_negative positive real""",
@@ -60,25 +60,11 @@ if _typing.TYPE_CHECKING:
         PluginError,
     )
     from lifetest.experiment.data import LifeData
-    from lifetest.experiment.pairs import PairedData
     from lifetest.experiment.plan import Plan, pool
     from lifetest.experiment.profiles import Cycle, FailureSteps, PiecewiseRamp, Ramp, Steps
     from lifetest.inference.chunks import running_on
-    from lifetest.inference.comparison import Comparison, compare
     from lifetest.inference.fit import Fit, fit
-    from lifetest.inference.goodness_of_fit import (
-        anderson_darling_test,
-        chi_square_test,
-        kolmogorov_smirnov_test,
-    )
     from lifetest.inference.interval import Interval
-    from lifetest.inference.known_shape import known_shape
-    from lifetest.inference.model_checks import common_shape_test, lack_of_fit_test
-    from lifetest.inference.nesting import likelihood_ratio_test
-    from lifetest.inference.nonparametric import SurvivalCurve, kaplan_meier, nelson_aalen, turnbull
-    from lifetest.inference.pair_quantities import Correlation, JointReliability, Marginal
-    from lifetest.inference.positions import plotting_positions
-    from lifetest.inference.prediction import Prediction, predict
     from lifetest.inference.quantities import (
         AccelerationFactor,
         FailureProbability,
@@ -88,23 +74,41 @@ if _typing.TYPE_CHECKING:
         Reliability,
         StressForLife,
     )
-    from lifetest.inference.residuals import Residuals, residuals
-    from lifetest.inference.surface import likelihood_surface
-    from lifetest.inference.systems import SystemLife, SystemReliability, load_sharing_test
-    from lifetest.inference.time_on_test import average_hazard, total_time_on_test
     from lifetest.io.reading.life_data import read_data
-    from lifetest.io.reading.pairs import read_pairs
     from lifetest.io.results.records import Results
+    from lifetest.kinds.load_sharing.quantities import (
+        SystemLife,
+        SystemReliability,
+        load_sharing_test,
+    )
+    from lifetest.kinds.load_sharing.system import system_law
+    from lifetest.kinds.pairs.data import PairedData
+    from lifetest.kinds.pairs.quantities import Correlation, JointReliability, Marginal
+    from lifetest.kinds.pairs.reading import read_pairs
+    from lifetest.methods.comparison import Comparison, compare
+    from lifetest.methods.goodness_of_fit import (
+        anderson_darling_test,
+        chi_square_test,
+        kolmogorov_smirnov_test,
+    )
+    from lifetest.methods.known_shape import known_shape
+    from lifetest.methods.model_checks import common_shape_test, lack_of_fit_test
+    from lifetest.methods.nesting import likelihood_ratio_test
+    from lifetest.methods.nonparametric import SurvivalCurve, kaplan_meier, nelson_aalen, turnbull
+    from lifetest.methods.positions import plotting_positions
+    from lifetest.methods.prediction import Prediction, predict
+    from lifetest.methods.residuals import Residuals, residuals
+    from lifetest.methods.surface import likelihood_surface
+    from lifetest.methods.time_on_test import average_hazard, total_time_on_test
     from lifetest.model.model import Model
-    from lifetest.model.system import system_law
     from lifetest.pipeline.entry import load_results, run_pipeline
     from lifetest.planning.demonstration import demonstration
-    from lifetest.planning.design import design
-    from lifetest.planning.result import Design
-    from lifetest.planning.sample_size import sample_size
-    from lifetest.planning.standard import standard_plans
-    from lifetest.planning.study import study
-    from lifetest.planning.study_result import Study
+    from lifetest.planning.designs.design import design
+    from lifetest.planning.designs.result import Design
+    from lifetest.planning.designs.sample_size import sample_size
+    from lifetest.planning.designs.standard import standard_plans
+    from lifetest.planning.studies.result import Study
+    from lifetest.planning.studies.study import study
     from lifetest.planning.values import planning_values
     from lifetest.protocols import (
         CensoringScheme,

@@ -15,8 +15,15 @@ from lifetest.inference.batches import (
     standard_errors,
 )
 from lifetest.inference.chunks import Chunk, chunks_of, replicate_count, run_chunks, seed_or_fresh
-from lifetest.inference.comparison import fittable_families
-from lifetest.inference.existence import (
+from lifetest.inference.fit import solve
+from lifetest.inference.hypothesis import TestResult
+from lifetest.inference.interval import seeded
+from lifetest.inference.least_squares import Closest, least_squares
+from lifetest.inference.problem import Problem
+from lifetest.inference.quantities import ParameterValue, as_quantity
+from lifetest.io.reading.tables import Grid, Source
+from lifetest.io.results.records import StepRecord
+from lifetest.kinds.lifetimes.existence import (
     levels_without_failures,
     no_peak,
     refuse_too_few_failures,
@@ -24,26 +31,19 @@ from lifetest.inference.existence import (
     refuse_without_failures,
     samples_with_empty_levels,
 )
-from lifetest.inference.fit import solve
-from lifetest.inference.hypothesis import TestResult
-from lifetest.inference.interval import seeded
-from lifetest.inference.least_squares import Closest, least_squares
-from lifetest.inference.positions import Paper, ranked_positions
-from lifetest.inference.prediction import posterior_of
-from lifetest.inference.problem import Problem
-from lifetest.inference.quantities import ParameterValue, as_quantity
-from lifetest.io.reading.tables import Grid, Source
-from lifetest.io.results.records import StepRecord
+from lifetest.methods.comparison import fittable_families
+from lifetest.methods.positions import Paper, ranked_positions
+from lifetest.methods.prediction import posterior_of
 from lifetest.model.load import Load
 from lifetest.model.model import describe_model
+from lifetest.planning.designs.goal import as_criterion
+from lifetest.planning.designs.ranges import check_design_variables
 from lifetest.planning.expected import expected_duration, expected_failures
-from lifetest.planning.goal import as_criterion
 from lifetest.planning.precision import large_sample_covariance, large_sample_variance
-from lifetest.planning.ranges import check_design_variables
 from lifetest.planning.sampling import simulated_estimates, transformed_errors
 from lifetest.planning.values import FractionFailing
-from lifetest.protocols.table import describe_number
 from lifetest.registry import name_of, resolve, resolve_family, resolve_law
+from lifetest.tables import describe_number
 
 __all__ = [
     "Chunk",

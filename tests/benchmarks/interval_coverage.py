@@ -8,7 +8,7 @@ import math
 import sys
 
 import lifetest as lt
-from lifetest.planning.workers import executor_for
+from lifetest.planning.studies.workers import executor_for
 
 LEVEL, FAILURES = 0.9, (5, 10, 20, 50)
 SIMULATED = ("bootstrap", "bootstrap-t", "bootstrap-bca")

@@ -14,9 +14,9 @@ from lifetest.inference.fit import DEFAULT_ESTIMATOR, Fit
 from lifetest.inference.fit import fit as fit_model
 from lifetest.io.reading.life_data import read_data
 from lifetest.io.reading.options import ReadOptions
-from lifetest.io.reading.pairs import read_pairs
 from lifetest.io.results import strict_json
 from lifetest.io.spec import shape_of, to_spec
+from lifetest.kinds.pairs.reading import read_pairs
 from lifetest.model.model import Model
 from lifetest.protocols import Bivariate, Estimator
 

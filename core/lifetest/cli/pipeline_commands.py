@@ -15,7 +15,7 @@ from lifetest.cli.shell import FAILED, INTERRUPTED, fail
 from lifetest.cli.terminal import counts, show, show_results, warn
 from lifetest.pipeline.definition import load_pipeline, pipeline_schema
 from lifetest.pipeline.runner import Run
-from lifetest.planning.workers import executor_for
+from lifetest.planning.studies.workers import executor_for
 from lifetest.protocols import Table
 from lifetest.registry.kinds import KINDS
 from lifetest.registry.lookups import parts

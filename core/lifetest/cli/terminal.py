@@ -10,8 +10,8 @@ import click
 import numpy as np
 
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.io.results.records import Results
+from lifetest.kinds.pairs.data import PairedData
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _MOST_ROWS = 40

@@ -17,8 +17,8 @@ from lifetest.experiment.wording import describe_option, describe_part
 from lifetest.numerics import Array
 from lifetest.protocols import CensoringScheme, Recordable, Records
 from lifetest.protocols.options import counting_number, list_of, option, positive_number
-from lifetest.protocols.table import Table, Tabular
 from lifetest.registry import name_of, resolve
+from lifetest.tables import Table, Tabular
 
 
 def _scheme(spec: Any, name: str) -> Any:

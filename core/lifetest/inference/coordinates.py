@@ -9,9 +9,9 @@ import attrs
 import numpy as np
 
 from lifetest.experiment.data import LifeData
+from lifetest.laws.searching import anchor_of
 from lifetest.numerics import Array, Link, gradient
 from lifetest.protocols import Anchor, Family, HasSearchUnits, LogLocationScale, unchecked
-from lifetest.protocols.searching import anchor_of
 
 if TYPE_CHECKING:
     from lifetest.inference.problem import Problem

@@ -12,17 +12,17 @@ import numpy as np
 
 from lifetest.errors import LifetestError, NoEstimateError, NotApplicableError
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.experiment.stress import column_key
 from lifetest.inference.interval import Interval, Sides, tails_of
 from lifetest.inference.problem import Problem
 from lifetest.inference.quantities import Quantile, as_quantity
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model, as_model, describe_model, single_values
 from lifetest.numerics import Array
 from lifetest.protocols import Distribution, Estimate, Estimator, Quantity
-from lifetest.protocols.table import Table, Tabular
 from lifetest.registry import current_registry, name_of, resolve, resolve_family
 from lifetest.registry.building import build
+from lifetest.tables import Table, Tabular
 
 DEFAULT_ESTIMATOR = "mle"
 

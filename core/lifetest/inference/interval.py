@@ -7,8 +7,8 @@ import attrs
 
 from lifetest.protocols import IntervalMethod
 from lifetest.protocols.options import one_of, probability
-from lifetest.protocols.table import describe_number
 from lifetest.registry import resolve
+from lifetest.tables import describe_number
 
 Sides: TypeAlias = Literal["two", "lower", "upper"]
 

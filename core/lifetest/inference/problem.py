@@ -11,15 +11,20 @@ import numpy as np
 
 from lifetest.errors import DataError, NotApplicableError, OptionError, unknown_name
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.experiment.rows import Rows
 from lifetest.experiment.samples import Samples
 from lifetest.inference.coordinates import Coordinates, tailored, whitening
-from lifetest.inference.exact_derivatives import exact_derivatives
-from lifetest.inference.starts import starting_points
 from lifetest.inference.trends import with_centred_trends
-from lifetest.model.likelihood import Likelihood, RowLikelihood, likelihood_of, shares_load
-from lifetest.model.load_sharing import with_load_factors, with_ties_at_threshold
+from lifetest.kinds.lifetimes.exact_derivatives import exact_derivatives
+from lifetest.kinds.lifetimes.likelihood import (
+    Likelihood,
+    RowLikelihood,
+    likelihood_of,
+    shares_load,
+)
+from lifetest.kinds.lifetimes.starts import starting_points
+from lifetest.kinds.load_sharing.likelihood import with_load_factors, with_ties_at_threshold
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model, as_model, single_values
 from lifetest.numerics import (
     AdaptiveDifferences,

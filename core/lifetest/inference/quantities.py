@@ -10,6 +10,7 @@ from lifetest.errors import NoEstimateError, NotApplicableError, OptionError, un
 from lifetest.experiment.schedule import Schedule
 from lifetest.experiment.stress import Stress, as_condition, selected
 from lifetest.experiment.wording import describe_condition
+from lifetest.laws.parameters import is_checking
 from lifetest.model.model import Model
 from lifetest.numerics import Array, Link, invert_increasing
 from lifetest.protocols import (
@@ -31,7 +32,6 @@ from lifetest.protocols.options import (
     positive_number,
     probability,
 )
-from lifetest.protocols.parameters import is_checking
 from lifetest.registry import resolve
 
 

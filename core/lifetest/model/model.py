@@ -14,9 +14,10 @@ from lifetest.experiment.plan import Plan
 from lifetest.experiment.samples import SimulatedTests, group_schedule
 from lifetest.experiment.schedule import Schedule
 from lifetest.experiment.stress import as_condition, selected, triggers_of
-from lifetest.model.information import expected_information
+from lifetest.kinds.lifetimes.information import expected_information
+from lifetest.kinds.lifetimes.simulation import simulate_tests
+from lifetest.laws.parameters import is_checking
 from lifetest.model.link import Term
-from lifetest.model.simulation import simulate_tests
 from lifetest.model.structure import Structure
 from lifetest.numerics import Array, comparable
 from lifetest.protocols import (
@@ -28,7 +29,6 @@ from lifetest.protocols import (
     Parameter,
 )
 from lifetest.protocols.options import counting_number, one_of
-from lifetest.protocols.parameters import is_checking
 from lifetest.registry import name_of, resolve, resolve_family
 
 DEFAULT_DAMAGE = "cumulative-exposure"

@@ -8,13 +8,13 @@ import attrs
 
 from lifetest.errors import NoEstimateError, OptionError, unknown_name
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.experiment.plan import Plan
 from lifetest.inference.problem import Problem
 from lifetest.io.spec import Faults
+from lifetest.kinds.lifetimes.groups import check_columns, groups_of
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model
 from lifetest.pipeline.context import Sections, made_for_others, none_made
-from lifetest.pipeline.groups import check_columns, groups_of
 from lifetest.pipeline.tasks import FIT_OPTION, FaultyTask, Task, uses_fit
 from lifetest.protocols import ChecksAhead
 

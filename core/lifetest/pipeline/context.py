@@ -10,10 +10,10 @@ import attrs
 
 from lifetest.errors import NoEstimateError, NotApplicableError, OptionError, unknown_name
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.experiment.plan import Plan
 from lifetest.inference.fit import Fit
 from lifetest.io.results.records import Group, StepRecord
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model
 
 if TYPE_CHECKING:

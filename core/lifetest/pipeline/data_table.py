@@ -9,16 +9,16 @@ import attrs
 
 from lifetest.errors import DataError, OptionError, unknown_name
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.experiment.plan import Plan
 from lifetest.io.reading.headers import stated_unit
 from lifetest.io.reading.life_data import read_data
 from lifetest.io.reading.limits import FILE_BYTES, refuse_above
 from lifetest.io.reading.options import ReadOptions
-from lifetest.io.reading.pairs import read_pairs
 from lifetest.io.spec import Faults, Record
 from lifetest.io.spec.annotations import options_of
 from lifetest.io.spec.shapes import TEXT, Schema
+from lifetest.kinds.pairs.data import PairedData
+from lifetest.kinds.pairs.reading import read_pairs
 from lifetest.pipeline.planned_data import under_plan
 
 # The read options that name a further file.

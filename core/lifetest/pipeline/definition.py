@@ -10,9 +10,9 @@ import attrs
 
 from lifetest.errors import OptionError
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.experiment.plan import Plan
 from lifetest.io.spec import Fault, Faults, Record, shape_of
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model
 from lifetest.pipeline import syntax
 from lifetest.pipeline.consistency import check_consistency

@@ -6,8 +6,8 @@ from importlib import metadata
 from typing import Any
 
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.io.spec import summary_of
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.registry import Registry
 
 

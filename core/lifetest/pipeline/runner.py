@@ -13,14 +13,14 @@ import attrs
 
 from lifetest.errors import LifetestError, NoEstimateError, PluginError
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.inference.chunks import running_on
 from lifetest.io.results.document import spec_or_text
 from lifetest.io.results.records import Group, Results, StepRecord, describe_group
 from lifetest.io.spec import summary_of
+from lifetest.kinds.lifetimes.groups import groups_of
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.pipeline.context import Context
 from lifetest.pipeline.definition import Pipeline
-from lifetest.pipeline.groups import groups_of
 from lifetest.pipeline.output import RESULTS, OutputFolder
 from lifetest.pipeline.provenance import data_counts, loaded_parts, software_versions
 from lifetest.pipeline.tasks import Task

@@ -11,7 +11,7 @@ from lifetest.experiment.plan import Plan, trigger_times
 from lifetest.experiment.samples import group_schedule
 from lifetest.experiment.schedule import Schedule
 from lifetest.experiment.stress import triggers_of
-from lifetest.model.information import (
+from lifetest.kinds.lifetimes.information import (
     certain_failures,
     has_fixed_law,
     is_unit_wise,

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from lifetest.errors import NotApplicableError, OptionError
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.stress import selected
-from lifetest.inference.comparison import Comparison, distinct_candidates
 from lifetest.inference.fit import Fit
-from lifetest.inference.nonparametric import empirical
+from lifetest.methods.comparison import Comparison, distinct_candidates
+from lifetest.methods.nonparametric import empirical
 from lifetest.model.model import describe_model
 from lifetest.plots import canvas
 from lifetest.plots.levels import Level, few_parts, label_of, law_at, plottable

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifetest.inference.fit import Fit
-from lifetest.inference.surface import likelihood_surface
+from lifetest.methods.surface import likelihood_surface
 from lifetest.model.model import describe_model
 from lifetest.numerics import Array
 from lifetest.plots import canvas

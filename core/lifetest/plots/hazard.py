@@ -10,8 +10,8 @@ import numpy as np
 from lifetest.errors import NotApplicableError
 from lifetest.experiment.data import LifeData
 from lifetest.inference.fit import Fit
-from lifetest.inference.nonparametric import has_intervals
-from lifetest.inference.time_on_test import average_hazard, total_time_on_test
+from lifetest.methods.nonparametric import has_intervals
+from lifetest.methods.time_on_test import average_hazard, total_time_on_test
 from lifetest.model.model import describe_model
 from lifetest.plots import canvas
 from lifetest.plots.levels import levels_of, plottable, seen, use_law

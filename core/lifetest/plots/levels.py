@@ -11,8 +11,8 @@ from lifetest.errors import NoEstimateError, NotApplicableError, OptionError
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.stress import as_condition, column_key
 from lifetest.inference.fit import Fit
-from lifetest.inference.nonparametric import varying_stresses
 from lifetest.inference.quantities import Quantile
+from lifetest.methods.nonparametric import varying_stresses
 from lifetest.numerics import Array
 from lifetest.protocols import Distribution, StressProfile, unchecked
 from lifetest.registry import name_of

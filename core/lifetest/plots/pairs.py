@@ -8,10 +8,10 @@ import numpy as np
 
 from lifetest.errors import NotApplicableError
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.inference.fit import Fit
-from lifetest.inference.nonparametric import kaplan_meier
-from lifetest.inference.pair_quantities import joint_law
+from lifetest.kinds.pairs.data import PairedData
+from lifetest.kinds.pairs.quantities import joint_law
+from lifetest.methods.nonparametric import kaplan_meier
 from lifetest.plots import canvas
 from lifetest.plots.survival import draw_curve, reliability_axes
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest.errors import OptionError, unknown_name
 from lifetest.inference.fit import Fit
-from lifetest.inference.prediction import Prediction, posterior_of
+from lifetest.methods.prediction import Prediction, posterior_of
 from lifetest.numerics import Array
 from lifetest.plots import canvas
 

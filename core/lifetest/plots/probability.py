@@ -9,8 +9,8 @@ import numpy as np
 
 from lifetest.errors import LifetestError
 from lifetest.inference.fit import Fit
-from lifetest.inference.positions import Paper, PositionRule, plotting_positions
 from lifetest.inference.quantities import FailureProbability
+from lifetest.methods.positions import Paper, PositionRule, plotting_positions
 from lifetest.model.model import describe_model
 from lifetest.numerics import Array
 from lifetest.plots import canvas

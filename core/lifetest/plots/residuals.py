@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from lifetest.inference.fit import Fit
-from lifetest.inference.nonparametric import empirical
-from lifetest.inference.residuals import Residuals, residuals
+from lifetest.methods.nonparametric import empirical
+from lifetest.methods.residuals import Residuals, residuals
 from lifetest.plots import canvas
 from lifetest.plots.levels import seen
 from lifetest.protocols import paper_of

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifetest.experiment.data import LifeData
 from lifetest.inference.fit import Fit
-from lifetest.inference.nonparametric import SurvivalCurve, band_name, empirical
+from lifetest.methods.nonparametric import SurvivalCurve, band_name, empirical
 from lifetest.numerics import Array
 from lifetest.plots import canvas
 from lifetest.plots.levels import Level, fitted_cumhaz, levels_of, seen

@@ -1,5 +1,30 @@
 """The kinds of part: a protocol for each, and a base class that derives the rest."""
 
+from lifetest.laws.family import Family
+from lifetest.laws.guess import Guess
+from lifetest.laws.parameters import (
+    Parameter,
+    between,
+    component,
+    components,
+    is_checking,
+    non_negative,
+    positive,
+    real,
+    unchecked,
+)
+from lifetest.laws.searching import (
+    Anchor,
+    Anchored,
+    HasSearchUnits,
+    Reducible,
+    Reduction,
+    Spike,
+    Spiked,
+    anchor_of,
+    reductions_of,
+)
+from lifetest.laws.shapes import HazardShape, shape_from_trends
 from lifetest.protocols import options
 from lifetest.protocols.baseline import EstimatesBaseline
 from lifetest.protocols.bivariate import Bivariate, BivariateDistribution, JointLogs
@@ -23,37 +48,12 @@ from lifetest.protocols.estimator import (
     Estimates,
     Estimator,
 )
-from lifetest.protocols.family import Family
-from lifetest.protocols.guess import Guess
 from lifetest.protocols.interval import BatchIntervalMethod, Bounds, IntervalMethod
 from lifetest.protocols.location_scale import ExtremeValueKernel, Kernel, LogLocationScale, paper_of
-from lifetest.protocols.parameters import (
-    Parameter,
-    between,
-    component,
-    components,
-    is_checking,
-    non_negative,
-    positive,
-    real,
-    unchecked,
-)
 from lifetest.protocols.posterior import HasPosterior, Posterior, PosteriorSummary
 from lifetest.protocols.profile import FailureTriggered, Segments, StressProfile
 from lifetest.protocols.quantity import BaseQuantity, Quantity, Scale
 from lifetest.protocols.relation import Levelled, LifeStressRelation, Relation
-from lifetest.protocols.searching import (
-    Anchor,
-    Anchored,
-    HasSearchUnits,
-    Reducible,
-    Reduction,
-    Spike,
-    Spiked,
-    anchor_of,
-    reductions_of,
-)
-from lifetest.protocols.shapes import HazardShape, shape_from_trends
 from lifetest.protocols.step import (
     ChecksAhead,
     Figure,
@@ -63,8 +63,8 @@ from lifetest.protocols.step import (
     StepResult,
 )
 from lifetest.protocols.stopping import StoppingRule, StoppingScheme
-from lifetest.protocols.table import Table, Tabular
 from lifetest.protocols.variables import Designable, DesignVariable
+from lifetest.tables import Table, Tabular
 
 __all__ = [
     "Anchor",

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from lifetest.errors import OptionError
+from lifetest.laws.family import Parametric
 from lifetest.numerics import Array, tanh_sinh
 from lifetest.protocols.distribution import Distribution
-from lifetest.protocols.family import Parametric
 
 
 class JointLogs(NamedTuple):

@@ -6,10 +6,10 @@ import abc
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
+from lifetest.laws.family import Family
+from lifetest.laws.parameters import Parameter
 from lifetest.numerics import Array
 from lifetest.protocols.distribution import Distribution
-from lifetest.protocols.family import Family
-from lifetest.protocols.parameters import Parameter
 
 if TYPE_CHECKING:
     from lifetest.model.load import Load

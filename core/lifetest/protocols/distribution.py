@@ -9,12 +9,12 @@ from typing import ClassVar, Protocol, Self, runtime_checkable
 import numpy as np
 
 from lifetest.errors import NotApplicableError, OptionError, PluginError
+from lifetest.laws.expectation import limited_expectation, power_expectation, residual_life
+from lifetest.laws.family import Family, Parametric
+from lifetest.laws.guess import Guess
+from lifetest.laws.shapes import HazardShape, peak_of, scanned_shape
+from lifetest.laws.support import wrap_formulas
 from lifetest.numerics import Array, flip_of_log, invert_increasing, log_difference
-from lifetest.protocols.expectation import limited_expectation, power_expectation, residual_life
-from lifetest.protocols.family import Family, Parametric
-from lifetest.protocols.guess import Guess
-from lifetest.protocols.shapes import HazardShape, peak_of, scanned_shape
-from lifetest.protocols.support import wrap_formulas
 
 _TIME_STEP = 1e-4
 _LARGEST_LOG = 700.0

@@ -9,9 +9,9 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
+from lifetest.laws.family import Family
 from lifetest.numerics import Array, log_interval_probability
 from lifetest.protocols.distribution import Distribution
-from lifetest.protocols.family import Family
 
 
 class Kernel(abc.ABC):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar, runtime_checkable
 
 import attrs
 
-from lifetest.protocols.table import Table
+from lifetest.tables import Table
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from lifetest.experiment.data import LifeData
-    from lifetest.experiment.pairs import PairedData
     from lifetest.experiment.plan import Plan
+    from lifetest.kinds.pairs.data import PairedData
     from lifetest.model.model import Model
 
 T = TypeVar("T")

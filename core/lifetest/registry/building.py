@@ -8,8 +8,8 @@ from typing import Any, ParamSpec, TypeVar, cast
 import attrs
 
 from lifetest.errors import LifetestError, OptionError, unknown_name
+from lifetest.laws.parameters import COMPONENT
 from lifetest.protocols import Bivariate, Distribution, Family
-from lifetest.protocols.parameters import COMPONENT
 from lifetest.registry.kinds import KINDS, missing_members
 from lifetest.registry.registry import current_registry
 

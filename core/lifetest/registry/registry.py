@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from lifetest.errors import OptionError, PluginError, unknown_name
-from lifetest.protocols.family import Parametric
+from lifetest.laws.family import Parametric
 from lifetest.registry.discovery import Entry, installed_entries, normalised
 from lifetest.registry.hooks import Hooks
 from lifetest.registry.kinds import HOOK_GROUP, KINDS, kind_named, missing_members

@@ -14,8 +14,8 @@ import numpy as np
 from lifetest import protocols
 from lifetest.errors import PluginError
 from lifetest.inference.quantities import Quantile
+from lifetest.laws.parameters import DECLARATION
 from lifetest.protocols import ExtremeValueKernel, Kernel, LogLocationScale, Parameter, positive
-from lifetest.protocols.parameters import DECLARATION
 from lifetest.registry import current_registry
 
 UNITS = 20

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from lifetest.errors import LifetestError, OptionError, PluginError, unknown_name
-from lifetest.protocols.family import Parametric
+from lifetest.laws.family import Parametric
 from lifetest.registry import current_registry
 from lifetest.registry.discovery import Entry, installed_entries, normalised
 from lifetest.registry.kinds import HOOK_GROUP, KINDS, kind_named, missing_members

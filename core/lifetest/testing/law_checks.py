@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from lifetest.experiment.profiles import Steps
+from lifetest.laws.expectation import power_expectation
 from lifetest.model.model import Model
 from lifetest.numerics import Array
 from lifetest.protocols import Distribution, Family, LogLocationScale, reductions_of
-from lifetest.protocols.expectation import power_expectation
 from lifetest.registry import resolve_family
 from lifetest.testing.examples import LINEAR, STRESS, WearOut
 

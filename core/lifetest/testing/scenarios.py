@@ -11,8 +11,8 @@ from lifetest.errors import LifetestError
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
 from lifetest.experiment.profiles import Steps
-from lifetest.inference.comparison import fittable_families
 from lifetest.inference.problem import Problem
+from lifetest.methods.comparison import fittable_families
 from lifetest.model.model import Model
 from lifetest.numerics import Array
 from lifetest.protocols import Censoring, Records, StoppingRule, StoppingScheme

@@ -5,7 +5,7 @@ from scipy import integrate, stats
 
 import lifetest as lt
 from cases import assert_close, for_cases
-from lifetest.inference.recensoring import Recensoring
+from lifetest.kinds.lifetimes.recensoring import Recensoring
 from single_sample_support import (
     AARSET,
     CASES,

@@ -15,7 +15,7 @@ import lifetest as lt
 from cases import assert_close, for_cases
 from fitting_support import BareWeibull, NadarajahHaghighi, step_plan, type_2, weibull
 from lifetest.inference.chunks import Chunk
-from lifetest.planning.workers import executor_for
+from lifetest.planning.studies.workers import executor_for
 from lifetest.protocols import Bounds, Censoring, Records
 
 PER_LEVEL = lt.Model("exponential", {"x": "per-level"})

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.experiment.plan import Plan
 from lifetest.experiment.stress import Stress
 from lifetest.io.spec import shape_of, to_spec
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.numerics import Array
 
 _LONGEST_LIST = 1_000

@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.pairs import PairedData
 from lifetest.inference.fit import Fit
 from lifetest.inference.problem import Problem
 from lifetest.io.spec import shape_of, to_spec
+from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model
 from lifetest.protocols import Estimate, EstimatesBaseline, Estimator, unchecked
 

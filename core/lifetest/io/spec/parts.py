@@ -11,7 +11,7 @@ from lifetest.errors import LifetestError, OptionError, unknown_name
 from lifetest.io.spec.annotations import Record, options_of, summary_of
 from lifetest.io.spec.faults import Faults
 from lifetest.io.spec.shapes import ListOf, Schema, Shape
-from lifetest.protocols.parameters import COMPONENT
+from lifetest.laws.parameters import COMPONENT
 from lifetest.registry import current_registry, resolve_family
 
 FAMILY_KINDS = ("distribution", "bivariate")

@@ -10,9 +10,9 @@ import numpy as np
 
 from lifetest.errors import NotApplicableError
 from lifetest.experiment.plan import Plan
+from lifetest.laws.family import Parametric
 from lifetest.model.model import Model
 from lifetest.protocols import Family
-from lifetest.protocols.family import Parametric
 from lifetest.registry import current_registry
 from lifetest.registry.kinds import KINDS
 

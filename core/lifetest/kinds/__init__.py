@@ -1,0 +1,1 @@
+"""The built-in kinds of data, each found through its entry point."""

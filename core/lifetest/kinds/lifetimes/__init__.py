@@ -1,0 +1,1 @@
+"""Independent units with one lifetime each."""

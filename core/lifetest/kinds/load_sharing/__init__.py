@@ -1,0 +1,1 @@
+"""Systems whose surviving components take over the load."""

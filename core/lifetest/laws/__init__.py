@@ -1,0 +1,1 @@
+"""What every law is built from: parameters, families, moments and starting values."""

@@ -1,0 +1,1 @@
+"""Named analyses of data and fits, which `lifetest` exports."""

@@ -1,0 +1,1 @@
+"""Optimal designs: the search for a plan, and its result."""
