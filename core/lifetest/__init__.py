@@ -26,10 +26,10 @@ _HOMES = {
         Quantile Reliability StressForLife""",
     "methods.residuals": "Residuals residuals",
     "methods.surface": "likelihood_surface",
-    "kinds.load_sharing.quantities": "SystemLife SystemReliability load_sharing_test",
+    "kinds.load_sharing.quantities": "SystemLife SystemReliability",
+    "methods.load_sharing": "load_sharing_test",
     "methods.time_on_test": "average_hazard total_time_on_test",
-    "io.reading.life_data": "read_data",
-    "kinds.pairs.reading": "read_pairs",
+    "io.reading.entry": "read_data read_pairs",
     "io.results.records": "Results",
     "model.model": "Model",
     "kinds.load_sharing.system": "system_law",
@@ -46,7 +46,7 @@ _HOMES = {
         LifetimeDistribution between non_negative positive real""",
     "registry.hookspecs": "hookimpl",
     "registry.lookups": """bivariate censoring criterion damage distribution estimator
-        interval parts register relation step""",
+        interval parts quantity register relation step""",
 }
 _MODULES = ("numerics", "plots", "protocols", "testing", "toolkit")
 
@@ -74,17 +74,15 @@ if _typing.TYPE_CHECKING:
         Reliability,
         StressForLife,
     )
-    from lifetest.io.reading.life_data import read_data
+    from lifetest.io.reading.entry import read_data, read_pairs
     from lifetest.io.results.records import Results
     from lifetest.kinds.load_sharing.quantities import (
         SystemLife,
         SystemReliability,
-        load_sharing_test,
     )
     from lifetest.kinds.load_sharing.system import system_law
     from lifetest.kinds.pairs.data import PairedData
     from lifetest.kinds.pairs.quantities import Correlation, JointReliability, Marginal
-    from lifetest.kinds.pairs.reading import read_pairs
     from lifetest.methods.comparison import Comparison, compare
     from lifetest.methods.goodness_of_fit import (
         anderson_darling_test,
@@ -92,6 +90,7 @@ if _typing.TYPE_CHECKING:
         kolmogorov_smirnov_test,
     )
     from lifetest.methods.known_shape import known_shape
+    from lifetest.methods.load_sharing import load_sharing_test
     from lifetest.methods.model_checks import common_shape_test, lack_of_fit_test
     from lifetest.methods.nesting import likelihood_ratio_test
     from lifetest.methods.nonparametric import SurvivalCurve, kaplan_meier, nelson_aalen, turnbull
@@ -131,6 +130,7 @@ if _typing.TYPE_CHECKING:
         estimator,
         interval,
         parts,
+        quantity,
         register,
         relation,
         step,
@@ -225,6 +225,7 @@ __all__ = [
     "pool",
     "positive",
     "predict",
+    "quantity",
     "read_data",
     "read_pairs",
     "real",

@@ -15,22 +15,24 @@ from lifetest.inference.batches import (
     standard_errors,
 )
 from lifetest.inference.chunks import Chunk, chunks_of, replicate_count, run_chunks, seed_or_fresh
+from lifetest.inference.constrained import maximize_under
 from lifetest.inference.fit import solve
 from lifetest.inference.hypothesis import TestResult
 from lifetest.inference.interval import seeded
 from lifetest.inference.least_squares import Closest, least_squares
+from lifetest.inference.no_peak import no_peak
 from lifetest.inference.problem import Problem
 from lifetest.inference.quantities import ParameterValue, as_quantity
 from lifetest.io.reading.tables import Grid, Source
 from lifetest.io.results.records import StepRecord
 from lifetest.kinds.lifetimes.existence import (
     levels_without_failures,
-    no_peak,
     refuse_too_few_failures,
     refuse_unidentified_stress,
     refuse_without_failures,
     samples_with_empty_levels,
 )
+from lifetest.kinds.lifetimes.rows import RowKind
 from lifetest.methods.comparison import fittable_families
 from lifetest.methods.positions import Paper, ranked_positions
 from lifetest.methods.prediction import posterior_of
@@ -56,6 +58,7 @@ __all__ = [
     "ParameterValue",
     "Problem",
     "Reweighted",
+    "RowKind",
     "Rows",
     "Samples",
     "Schedule",
@@ -79,6 +82,7 @@ __all__ = [
     "large_sample_variance",
     "least_squares",
     "levels_without_failures",
+    "maximize_under",
     "name_of",
     "no_peak",
     "posterior_of",

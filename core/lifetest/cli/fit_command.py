@@ -12,13 +12,12 @@ from lifetest.cli.arguments import assignments, literal, part_spec
 from lifetest.cli.terminal import counts, show
 from lifetest.inference.fit import DEFAULT_ESTIMATOR, Fit
 from lifetest.inference.fit import fit as fit_model
-from lifetest.io.reading.life_data import read_data
+from lifetest.io.reading.entry import read_data
 from lifetest.io.reading.options import ReadOptions
 from lifetest.io.results import strict_json
 from lifetest.io.spec import shape_of, to_spec
-from lifetest.kinds.pairs.reading import read_pairs
 from lifetest.model.model import Model
-from lifetest.protocols import Bivariate, Estimator
+from lifetest.protocols import Estimator
 
 _MEASURES = (
     "params",
@@ -108,9 +107,13 @@ def fit(
     )
     method = shape_of(Estimator).read(part_spec(estimator, "--estimator"))
     reading["columns"] = assignments(reading["columns"], "--column")
-    paired = model.distribution is not None and issubclass(model.distribution.law_type, Bivariate)
-    options = {name: value for name, value in reading.items() if value is not None}
-    observations = read_pairs(data, **options) if paired else read_data(data, **options)
+    if reading["kind"] is not None:
+        reading["kind"] = part_spec(reading["kind"], "--kind")
+    else:
+        reading["kind"] = model.structure.kind_for("") or None
+    observations = read_data(
+        data, **{k: value for k, value in reading.items() if value is not None}
+    )
     show(counts(observations), err=True)
     held, begun = _numbers(fixed, "--fixed"), _numbers(start, "--start")
     fitted = fit_model(observations, model, method, fixed=held, free=free, start=begun)

@@ -7,11 +7,12 @@ import textwrap
 
 import attrs
 import click
-import numpy as np
 
-from lifetest.experiment.data import LifeData
+from lifetest.experiment.columns import columns_of
+from lifetest.experiment.features import tally_in_words
 from lifetest.io.results.records import Results
-from lifetest.kinds.pairs.data import PairedData
+from lifetest.protocols import Observations
+from lifetest.registry import data_kind
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _MOST_ROWS = 40
@@ -29,17 +30,15 @@ def warn(text: str) -> None:
     show(f"Warning: {text}", err=True)
 
 
-def counts(data: LifeData | PairedData) -> str:
-    """Say how many units were read as failed and as censored."""
-    what = f"{data.n:.0f} {'pairs' if isinstance(data, PairedData) else 'units'}"
-    columns = data.origin.columns if isinstance(data, LifeData) else {}
-    roles = ", ".join(f"{role} from {header!r}" for role, header in columns.items())
-    line = f"Read {what}: {data.n_failed:.0f} failed, {data.n_censored:.0f} censored"
-    if isinstance(data, LifeData):
-        # The range shows at once a thousands mark that was taken for a decimal one.
-        ends = np.concatenate([data.lower, data.upper])
-        if (times := ends[(ends > 0) & (ends < np.inf)]).size:
-            line += f", at times from {times.min():g} to {times.max():g}"
+def counts(data: Observations) -> str:
+    """Say what was read, and from which columns."""
+    units, *others = tally_in_words(data)
+    line = f"Read {units}" + (f": {', '.join(others)}" if others else "")
+    # The range shows at once a thousands mark that was taken for a decimal one.
+    times = data_kind(data.kind).times(data)
+    if (times := times[times > 0]).size:
+        line += f", at times from {times.min():g} to {times.max():g}"
+    roles = ", ".join(f"{role} from {header!r}" for role, header in columns_of(data).items())
     return f"{line} ({roles})." if roles else f"{line}."
 
 

@@ -55,6 +55,11 @@ class Origin:
         return attrs.evolve(self, rows=rows[kept])
 
 
+def columns_of(data: object) -> Mapping[str, str]:
+    """Return the header of each role, for data of any kind that keep their `Origin`."""
+    return getattr(data, "origin", Origin()).columns
+
+
 def numbers(values: Any, role: str, origin: Origin, size: int | None = None) -> Array:
     """Copy a column into floats; one number stands for all `size` rows."""
     try:

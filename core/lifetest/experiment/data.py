@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -32,6 +32,11 @@ def _same(a: Any, b: Any) -> bool:
 
 
 _BY_VALUE = attrs.cmp_using(eq=_same, require_same_type=False)
+_FEATURES: dict[str, Callable[[LifeData], Any]] = {
+    "late-entry": lambda data: data.entry.any(),
+    "interval-censoring": lambda data: (data.failed & ~data.exact).any(),
+    "fractional-counts": lambda data: (data.count % 1).any(),
+}
 
 
 @attrs.frozen(repr=False)
@@ -138,6 +143,19 @@ class LifeData:
             f"<LifeData: {self.n:.10g} units, {self.n_failed:.10g} failed, "
             f"{self.n_censored:.10g} censored{stress}>"
         )
+
+    @property
+    def kind(self) -> str:
+        """The kind of data: ``"lifetimes"``, unless the plan makes the units dependent."""
+        return "lifetimes" if self.plan is None else self.plan.kind
+
+    def features(self, besides: Container[str] = ()) -> list[str]:
+        """Name what a method must allow for, `besides` what it is known to.
+
+        The features are ``late-entry``, ``interval-censoring`` (left censoring included) and
+        ``fractional-counts``.
+        """
+        return [name for name, holds in _FEATURES.items() if name not in besides and holds(self)]
 
     @property
     def failed(self) -> Array:

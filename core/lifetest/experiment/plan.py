@@ -78,6 +78,11 @@ class Plan(Tabular):
         """The plan's groups, each a plan itself."""
         return self._parts or (self,)
 
+    @property
+    def kind(self) -> str:
+        """The kind of data that the test gives."""
+        return "load-sharing" if any(g.load_sharing for g in self.groups) else "lifetimes"
+
     def _shared(self, what: str) -> Any:
         first, *others = (getattr(group, f"_{what}") for group in self.groups)
         if any(other != first for other in others):
@@ -231,7 +236,7 @@ def pool(samples: Iterable[LifeData]) -> LifeData:
         plan = Plan.of(plans)
         firsts = np.cumsum([0] + [len(each.groups) for each in plans[:-1]])
         group = np.concatenate([first + s.group for first, s in zip(firsts, samples, strict=True)])
-    elif any(part.load_sharing for each in plans for part in each.groups):
+    elif any(each.kind != "lifetimes" for each in plans):
         raise DataError("A load-sharing sample cannot be pooled with one that has no plan.")
     labels = {
         name: np.concatenate([s.labels.get(name, np.full(len(s), "")) for s in samples])

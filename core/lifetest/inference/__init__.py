@@ -1,1 +1,1 @@
-"""Fitting, and what a fit can tell."""
+"""The engine: searching a likelihood, whatever kind of data made it."""

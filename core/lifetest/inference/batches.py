@@ -29,7 +29,7 @@ def estimate_many(
     A sample whose fit is partial, or ends in another family, counts as having no estimate.
     """
     start = {name: start[name] for name in problem.names}
-    if isinstance(estimator, BatchEstimator):
+    if isinstance(estimator, BatchEstimator) and problem.kind.fits_batches(samples):
         found = estimator.estimate_batch(attrs.evolve(problem, start=start, batch=samples))
         if found is not None:
             return found

@@ -3,54 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import attrs
 import numpy as np
 
-from lifetest.experiment.data import LifeData
-from lifetest.laws.searching import anchor_of
 from lifetest.numerics import Array, Link, gradient
-from lifetest.protocols import Anchor, Family, HasSearchUnits, LogLocationScale, unchecked
+from lifetest.protocols import HasTrends, unchecked
 
 if TYPE_CHECKING:
     from lifetest.inference.problem import Problem
 
 
-@attrs.frozen(eq=False)
-class _Sheared:
-    """Measures log life, under stress, where ``H`` is 1 and not at the family's own scale."""
+class Bend(Protocol):
+    """A change of some linked parameters that straightens a curved ridge of the likelihood."""
 
-    family: Family
-    anchor: Anchor
-    fixed: Mapping[str, Array]
-    columns: Sequence[int]
-
-    def _log_scale(self, params: Mapping[str, Array]) -> Array:
-        values = {**self.fixed, **params}
-        if self.anchor.origin is not None:
-            values[self.anchor.origin] = 0.0
-        return np.log(np.abs(self.anchor.solve(self.family, values, 1.0, 0.0)))
+    @property
+    def columns(self) -> Sequence[int]:
+        """The places of those parameters."""
 
     def straighten(self, linked: Array, params: Mapping[str, Array]) -> Array:
-        return linked - self._log_scale(params)
+        """Return the coordinate that takes the place of a linked parameter."""
 
     def restore(self, straight: Array, params: Mapping[str, Array]) -> Array:
-        return straight + self._log_scale(params)
-
-
-@attrs.frozen(eq=False)
-class _Levelled(_Sheared):
-    """Puts ``log H(time)`` in the place of the anchor."""
-
-    time: float
-
-    def straighten(self, linked: Array, params: Mapping[str, Array]) -> Array:
-        return self.family.build({**self.fixed, **params}).log_cumhaz(self.time)
-
-    def restore(self, straight: Array, params: Mapping[str, Array]) -> Array:
-        value = self.anchor.solve(self.family, {**self.fixed, **params}, self.time, straight)
-        return value if self.anchor.acts_as == "log-factor" else np.log(value)
+        """Invert `straighten`."""
 
 
 @attrs.frozen(eq=False)
@@ -66,14 +42,14 @@ class Coordinates:
     mixing : ndarray or None
         Gives the linked parameters as ``mixing @ coordinates``. It centres and scales the
         features of stress, which in raw units are all but collinear.
-    bend : object or None
+    bend : Bend or None
         Straightens the ridges of a family that has an `Anchor`.
     """
 
     names: Sequence[str]
     links: Sequence[Link]
     mixing: Array | None = None
-    bend: _Sheared | None = None
+    bend: Bend | None = None
 
     def _natural(self, linked: Array) -> dict[str, Array]:
         return {name: self.links[i].inverse(linked[..., i]) for i, name in enumerate(self.names)}
@@ -129,46 +105,35 @@ def whitening(features: Array, centred: bool) -> Array:
     return np.linalg.inv(triangle)
 
 
-def _reference_time(data: LifeData, late: bool) -> float:
-    """Return a time that lies inside every support that the data allow."""
-    last = float(data.lower.max())
-    failures = data.upper[data.failed]
-    if late or not failures.size:
-        return last
-    times = np.unique(failures[:: max(len(failures) // 1000, 1)])
-    return min(float(np.median(times)), last)
+def plain_coordinates(problem: Problem) -> Coordinates:
+    """Open each parameter's domain, and centre and scale the coefficients of stress."""
+    link, names, mixing = problem.model.structure.link, problem.names, None
+    if free := [i for i, each in enumerate(link.coefficients) if each.parameter.name in names]:
+        mixing, features = np.eye(len(names)), problem.features
+        # Any fair share of the rows shows the features' size and correlation well enough.
+        marks = any(each.level_of for each in link.coefficients)
+        stride = 1 if marks else len(features) // 2000 | 1
+        sample = features[::stride, free]
+        if stride > 1 and (np.ptp(sample, axis=0) == 0).sum() > link.has_intercept:
+            sample = features[:, free]  # The share missed a rare level.
+        mixing[: len(free), : len(free)] = whitening(sample, centred=link.replaced is None)
+    links = [each.link for each in problem.parameters]
+    return _with_centred_trends(Coordinates(names, links, mixing), problem)
 
 
-def tailored(coordinates: Coordinates, problem: Problem) -> Coordinates:
-    """Apply what the problem's family says about the coordinates that suit it."""
-    family, data = problem.model.distribution, problem.observations
-    if family is None or not isinstance(data, LifeData):
+def _with_centred_trends(coordinates: Coordinates, problem: Problem) -> Coordinates:
+    """Measure a damage parameter that moves with stress at the typical stress, per its spread."""
+    structure, names = problem.model.structure, problem.names
+    if not (structure.terms and isinstance(structure.damage, HasTrends)):
         return coordinates
-    names, link = problem.names, problem.model.structure.link
-    if issubclass(family.law_type, HasSearchUnits) and (time := _reference_time(data, False)):
-        units = family.law_type.search_units(time)
-        links = [
-            attrs.evolve(each, unit=units.get(name, each.unit))
-            for name, each in zip(names, coordinates.links, strict=True)
-        ]
-        coordinates = attrs.evolve(coordinates, links=links)
-    anchor = anchor_of(family)
-    # With its threshold held, a log-location-scale family has exact derivatives in plain logs.
-    if anchor is None or (
-        issubclass(family.law_type, LogLocationScale) and anchor.origin not in names
-    ):
-        return coordinates
-    if link.replaced is not None and link.replaced.name == anchor.parameter:
-        stems = ("intercept", f"{anchor.parameter}[")
-        carriers = [
-            c.parameter.name for c in link.coefficients if c.parameter.name.startswith(stems)
-        ]
-        if anchor.origin in names or not set(carriers) <= set(names):
-            return coordinates
-        columns = [names.index(name) for name in carriers]
-        return attrs.evolve(coordinates, bend=_Sheared(family, anchor, problem.fixed, columns))
-    time = _reference_time(data, anchor.late)
-    if anchor.parameter not in names or (link.terms and link.on_life) or not time:
-        return coordinates
-    column = names.index(anchor.parameter)
-    return attrs.evolve(coordinates, bend=_Levelled(family, anchor, problem.fixed, [column], time))
+    features = [name for term in structure.terms for name in term.feature_names]
+    table = problem.features[:, -len(features) :]
+    mixing = np.eye(len(names)) if coordinates.mixing is None else coordinates.mixing.copy()
+    for parameter, slopes in structure.damage.trends(structure.family, features).items():
+        if free := [k for k, slope in enumerate(slopes) if slope in names]:
+            own = [names.index(slopes[k]) for k in free]
+            block = whitening(table[:, free], centred=parameter in names)
+            mixing[np.ix_(own, own)] = block
+            if parameter in names:
+                mixing[names.index(parameter), own] = -table[:, free].mean(0) @ block
+    return attrs.evolve(coordinates, mixing=mixing)

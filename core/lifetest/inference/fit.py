@@ -11,16 +11,14 @@ import attrs
 import numpy as np
 
 from lifetest.errors import LifetestError, NoEstimateError, NotApplicableError
-from lifetest.experiment.data import LifeData
-from lifetest.experiment.stress import column_key
+from lifetest.experiment.features import tally_in_words
 from lifetest.inference.interval import Interval, Sides, tails_of
-from lifetest.inference.problem import Problem
+from lifetest.inference.problem import Problem, model_for
 from lifetest.inference.quantities import Quantile, as_quantity
-from lifetest.kinds.pairs.data import PairedData
-from lifetest.model.model import Model, as_model, describe_model, single_values
+from lifetest.model.model import Model, describe_model, single_values
 from lifetest.numerics import Array
-from lifetest.protocols import Distribution, Estimate, Estimator, Quantity
-from lifetest.registry import current_registry, name_of, resolve, resolve_family
+from lifetest.protocols import Distribution, Estimate, Estimator, Observations, Quantity
+from lifetest.registry import current_registry, name_of, resolve
 from lifetest.registry.building import build
 from lifetest.tables import Table, Tabular
 
@@ -48,7 +46,7 @@ class Fit(Tabular):
     posed: Problem = attrs.Factory(lambda self: self.problem, takes_self=True)
 
     @property
-    def data(self) -> LifeData | PairedData:
+    def data(self) -> Observations:
         """The data that were fitted."""
         return self.problem.observations
 
@@ -115,16 +113,7 @@ class Fit(Tabular):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader must know before trusting the fit."""
-        if isinstance(self.data, PairedData):
-            return self.result.notes
-        used = {column_key(name, self.data.stress) for name in self.problem.model.stresses}
-        ignored = [
-            name
-            for name, column in self.data.stress.items()
-            if name not in used and _may_matter(column)
-        ]
-        caution = f"The model ignores {', '.join(ignored)}, which is not constant in these data."
-        return (*self.result.notes, caution) if ignored else self.result.notes
+        return (*self.result.notes, *self.problem.kind.notes(self))
 
     @functools.cached_property
     def model(self) -> Model:
@@ -150,24 +139,28 @@ class Fit(Tabular):
     @property
     def aicc(self) -> float | None:
         """`aic` corrected for the number of units; infinite if there are too few."""
-        k, spare = self.n_params, self.data.n - self.n_params - 1
+        k = self.n_params
+        spare = self.problem.kind.sample_size(self.data) - k - 1
         return self._criterion(2 * k + 2 * k * (k + 1) / spare if spare > 0 else math.inf)
 
     @property
     def bic(self) -> float | None:
         """Schwarz's criterion, on the number of units."""
-        return self._criterion(self.n_params * math.log(self.data.n))
+        return self._criterion(self.n_params * math.log(self.problem.kind.sample_size(self.data)))
 
     def law(self, stress: Mapping[str, Any] | None = None) -> Distribution:
         """Return the fitted lifetime law under `stress`."""
         if self.result.absent and stress and all(map(np.isscalar, stress.values())):
-            self.estimate(Quantile(0.5, stress))  # Refuses a level that has no estimate.
+            self._estimate(Quantile(0.5, stress))  # Refuses a level that has no estimate.
             return self.full_model.law(stress)
         return self.model.law(stress)
 
     def estimate(self, quantity: Quantity | str) -> float:
         """Return a quantity, or a parameter by name, at the estimated parameters."""
-        quantity = as_quantity(quantity)
+        self.problem.admit(quantity := as_quantity(quantity))
+        return self._estimate(quantity)
+
+    def _estimate(self, quantity: Quantity) -> float:
         try:
             with np.errstate(all="ignore"):
                 value = float(quantity.value(self.model))
@@ -226,10 +219,10 @@ class Fit(Tabular):
             method = resolve("interval", method)
             method = attrs.evolve(method, **options) if options else method
         name, estimate = name_of("interval", method), self.estimate(quantity)
-        if objection := method.objection(self, quantity):
+        if objection := objection_of(method, self.problem, self, quantity):
             raise NotApplicableError(
                 f"The interval method {name!r} does not apply: {objection}. "
-                + _alternatives("interval", self, quantity)
+                + _alternatives("interval", self.problem, self, quantity)
             )
         with np.errstate(all="ignore"):
             bounds = method.bounds(self, quantity, tails)
@@ -258,12 +251,12 @@ class Fit(Tabular):
 
     def table(self) -> Table:
         """Return the estimates as a table."""
-        se, parametric = self.se, self.has_parametric_baseline
+        se, parametric, counts = self.se, self.has_parametric_baseline, tally_in_words(self.data)
         likelihood = "log-likelihood" if parametric else "log partial likelihood"
         title = (
             f"{describe_model((self.problem if parametric else self.posed).model)} by "
             f"{name_of('estimator', self.estimator)}: "
-            f"{self.data.n_failed:.10g} failed, {self.data.n_censored:.10g} censored; "
+            f"{', '.join(counts[1:] or counts)}; "
             + ("" if math.isnan(self.loglik) else f"{likelihood} {self.loglik:.4f}, ")
             + f"status {self.status}"
         )
@@ -275,35 +268,31 @@ class Fit(Tabular):
         return self.notes
 
 
-def _may_matter(column: Any) -> bool:
-    """Tell whether a stress varies, other than as the running numbers of the units do."""
-    if not isinstance(column, np.ndarray):
-        return True
-    steps = np.diff(column)
-    return bool(steps.any()) and not (len(steps) > 3 and (steps == 1).all())
+def objection_of(part: Any, problem: Problem, *subject: Any) -> str | None:
+    """Say why an estimator does not apply to `problem`, or an interval method to its `subject`.
+
+    The data are held against the part's ``serves`` first, so that it sees no others.
+    """
+    objection: str | None = problem.unserved(part) or part.objection(*subject or [problem])
+    return objection
 
 
-def _alternatives(kind: str, *subject: Any) -> str:
+def _alternatives(kind: str, problem: Problem, *subject: Any) -> str:
     """Name the parts of a kind that raise no objection."""
     willing = []
     for entry in current_registry().entries(kind):
         try:
-            if build(kind, f"{entry.package}:{entry.name}", {}).objection(*subject) is None:
+            part = build(kind, f"{entry.package}:{entry.name}", {})
+            if objection_of(part, problem, *subject) is None:
                 willing.append(entry.name)
         except LifetestError:
             continue
     return f"These do: {', '.join(willing)}." if willing else "No installed one does."
 
 
-def model_for(data: LifeData | PairedData, model: Any) -> Model:
-    """Accept a model for these data; for pairs, a name is that of a bivariate law."""
-    joint = isinstance(data, PairedData) and isinstance(model, str)
-    return as_model(resolve_family(model, "bivariate") if joint else model)
-
-
 def solve(problem: Problem, estimator: Estimator) -> Fit:
     """Fit a problem that has been posed."""
-    if objection := estimator.objection(problem):
+    if objection := objection_of(estimator, problem):
         raise NotApplicableError(
             f"The estimator {name_of('estimator', estimator)!r} does not apply: {objection}. "
             + _alternatives("estimator", problem)
@@ -315,7 +304,7 @@ def solve(problem: Problem, estimator: Estimator) -> Fit:
 
 
 def fit(
-    data: LifeData | PairedData,
+    data: Observations,
     model: Any,
     estimator: Any = DEFAULT_ESTIMATOR,
     *,
@@ -327,7 +316,7 @@ def fit(
 
     Parameters
     ----------
-    data : LifeData or PairedData
+    data : LifeData, or data of another kind
     model : Model, or a family or its name
     estimator : str or Estimator
     fixed : mapping, optional

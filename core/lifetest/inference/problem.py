@@ -3,39 +3,29 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
 from lifetest.errors import DataError, NotApplicableError, OptionError, unknown_name
+from lifetest.experiment import features
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.rows import Rows
 from lifetest.experiment.samples import Samples
-from lifetest.inference.coordinates import Coordinates, tailored, whitening
-from lifetest.inference.trends import with_centred_trends
-from lifetest.kinds.lifetimes.exact_derivatives import exact_derivatives
-from lifetest.kinds.lifetimes.likelihood import (
-    Likelihood,
-    RowLikelihood,
-    likelihood_of,
-    shares_load,
-)
-from lifetest.kinds.lifetimes.starts import starting_points
-from lifetest.kinds.load_sharing.likelihood import with_load_factors, with_ties_at_threshold
-from lifetest.kinds.pairs.data import PairedData
+from lifetest.inference.coordinates import Coordinates, plain_coordinates
 from lifetest.model.model import Model, as_model, single_values
 from lifetest.numerics import (
     AdaptiveDifferences,
     Array,
     Derivatives,
-    Link,
     Maximum,
     ascent_step,
     maximize,
 )
-from lifetest.protocols import Bivariate, Parameter, unchecked
+from lifetest.protocols import DataKind, Likelihood, Observations, Parameter, Quantity, unchecked
+from lifetest.registry import data_kind, resolve_family
 
 Objective = Callable[[Array, Array], Array]
 
@@ -53,7 +43,7 @@ class Problem:
     ----------
     model : Model
         The model, with its levels set and its held parameters at their values.
-    observations : LifeData or PairedData
+    observations : Observations
         The sample; of a batch, a typical one.
     start : mapping
         Starting values for some or all free parameters.
@@ -62,33 +52,23 @@ class Problem:
     """
 
     model: Model
-    observations: LifeData | PairedData
+    observations: Observations
     start: Mapping[str, float] = attrs.field(factory=dict)
     batch: Samples | None = None
 
     @staticmethod
-    def pose(
-        data: LifeData | PairedData, model: Any, start: Mapping[str, float] | None = None
-    ) -> Problem:
+    def pose(data: Observations, model: Any, start: Mapping[str, float] | None = None) -> Problem:
         """Check that a model and data suit each other, and set the model's levels."""
-        model = as_model(model).without_params()
-        if not isinstance(data, LifeData | PairedData):
+        model = model_for(data, model).without_params()
+        name = model.structure.kind_for(data.kind)
+        kind = data_kind(name)
+        if name != data.kind and data.kind not in kind.serves:
             raise DataError(
-                f"Expected LifeData, not {type(data).__name__}. Use lt.LifeData.from_times or "
-                "lt.read_data."
+                f"This model is for {features.noun_of(name)}, not {features.noun_of(data.kind)}."
             )
-        family = model.distribution
-        joint = family is not None and issubclass(family.law_type, Bivariate)
-        if joint != isinstance(data, PairedData) or (joint and model.stresses):
-            raise DataError(
-                "Paired data take a bivariate law without stress terms, and only they do."
-            )
-        if isinstance(data, LifeData) and model.stresses:
-            model = _bound_to(data, model)
-        if isinstance(data, LifeData) and data.plan is not None:
-            data = with_ties_at_threshold(data, model.structure, model.fixed)
-        if isinstance(data, LifeData) and model.load_sharing:
-            model = model.with_structure(with_load_factors(model.structure, data, model.fixed))
+        if objection := features.unserved_features(kind.serves, data):
+            raise NotApplicableError(f"The likelihood of {name!r} does not apply: {objection}.")
+        model, data = kind.bind(model, data)
         known, start = [each.name for each in model.parameters], single_values(start, "start")
         for name in start.keys() - known:
             raise OptionError("Starting values: " + unknown_name("free parameter", name, known))
@@ -96,15 +76,54 @@ class Problem:
 
     def holding(self, fixed: Mapping[str, float]) -> Problem:
         """Return the problem with more parameters held."""
+        fixed = single_values(fixed, "fixed")
         start = {name: value for name, value in self.start.items() if name not in fixed}
         return attrs.evolve(self, model=self.model.holding(fixed), start=start)
 
+    @functools.cached_property
+    def _kind_name(self) -> str:
+        return self.model.structure.kind_for(self.observations.kind)
+
+    @functools.cached_property
+    def kind(self) -> DataKind:
+        """The kind of data, which makes the likelihood."""
+        return data_kind(self._kind_name)
+
+    def unserved(self, method: object) -> str | None:
+        """Say what a part, by its ``serves``, does not allow for in these data; or return None."""
+        return self._unserved(getattr(method, "serves", features.UNDECLARED))
+
+    def _unserved(self, serves: Collection[str]) -> str | None:
+        objection = features.unserved_kind(serves, self._kind_name)
+        return objection or features.unserved_features(serves, self.observations)
+
+    def require(self, what: str, serves: Collection[str] = features.INDEPENDENT) -> None:
+        """Refuse, in the name of `what`, data of a kind or with a feature not in `serves`."""
+        if objection := self._unserved(serves):
+            raise NotApplicableError(f"{what} does not apply: {objection}.")
+
+    def admit(self, quantity: Quantity) -> None:
+        """Refuse a quantity that has no meaning for this kind of data."""
+        if (serves := getattr(quantity, "serves", None)) is not None:
+            objection = features.unserved_kind(serves, self._kind_name)
+        elif objection := self.kind.lacks_lifetime:
+            objection = f"{features.noun_of(self._kind_name)} have no single lifetime. {objection}"
+        if objection:
+            raise NotApplicableError(
+                f"The {quantity.describe()} has no meaning here: {objection.rstrip('.')}."
+            )
+
     @property
     def data(self) -> LifeData:
-        """The sample, which must not be paired."""
-        if isinstance(self.observations, PairedData):
-            raise NotApplicableError("This method does not serve paired data.")
-        return self.observations
+        """The sample, which must be `LifeData`."""
+        if not isinstance(data := self.observations, LifeData):
+            raise NotApplicableError(f"This method does not serve {features.noun_of(data.kind)}.")
+        return data
+
+    @functools.cached_property
+    def lifetimes(self) -> LifeData | None:
+        """The rows of lifetimes that stand for the sample in a search, if its kind has such."""
+        return self.kind.lifetimes(self.observations)
 
     @functools.cached_property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -121,16 +140,17 @@ class Problem:
         """The values of the held parameters."""
         return self.model.fixed
 
-    @functools.cached_property
+    @property
     def has_independent_rows(self) -> bool:
-        """Whether the likelihood is a sum over rows, as it is without pairs and shared loads."""
-        sample = self.observations
-        return isinstance(sample, LifeData) and not shares_load(self.model.structure, sample.plan)
+        """Whether the data are lifetimes whose likelihood is a sum over their rows."""
+        return self.kind.independent_rows
 
     @functools.cached_property
     def rows(self) -> Rows:
-        """The batch as arrays; one sample is a batch of one."""
-        return (self.data if self.batch is None else self.batch).rows(self.model.stresses)
+        """The batch as arrays of lifetimes; one sample is a batch of one."""
+        if self.batch is not None:
+            return self.batch.rows(self.model.stresses)
+        return (self.data if self.lifetimes is None else self.lifetimes).rows(self.model.stresses)
 
     @functools.cached_property
     def weight(self) -> float:
@@ -140,52 +160,19 @@ class Problem:
     @functools.cached_property
     def features(self) -> Array:
         """The features of the stresses that the sample met, one column per coefficient."""
-        rows = self.rows if self.batch is None else self.data.rows(self.model.stresses)
-        stress = rows.schedule.start
-        if not rows.schedule.is_constant:
-            stress = rows.schedule.visited(np.where(rows.upper < np.inf, rows.upper, rows.lower))
-        matrix = self.model.structure.link.matrix(stress)
+        matrix = self.model.structure.link.matrix(self.kind.stresses(self))
         return matrix.reshape(-1, matrix.shape[-1])
 
     @functools.cached_property
     def coordinates(self) -> Coordinates:
         """The coordinates of the search."""
-        link, mixing = self.model.structure.link, None
-        free = [i for i, each in enumerate(link.coefficients) if each.parameter.name in self.names]
-        if free:
-            mixing = np.eye(len(self.names))
-            # Any fair share of the rows shows the features' size and correlation well enough.
-            marks = any(each.level_of for each in link.coefficients)
-            stride = 1 if marks else len(self.features) // 2000 | 1
-            sample = self.features[::stride, free]
-            if stride > 1 and (np.ptp(sample, axis=0) == 0).sum() > link.has_intercept:
-                sample = self.features[:, free]  # The share missed a rare level.
-            block = whitening(sample, centred=link.replaced is None)
-            mixing[: len(free), : len(free)] = block
-        links = [self._link(each) for each in self.parameters]
-        return tailored(with_centred_trends(Coordinates(self.names, links, mixing), self), self)
-
-    def _link(self, parameter: Parameter) -> Link:
-        if parameter.role not in ("location", "lower-end", "upper-end") or self.model.stresses:
-            return parameter.link
-        data = self.data
-        if parameter.role == "lower-end":
-            return Link(parameter.lower, min(parameter.upper, float(data.upper.min())))
-        if parameter.role == "upper-end":
-            return Link(max(parameter.lower, float(data.lower.max())), parameter.upper)
-        times = np.where(data.failed, data.upper, data.lower)
-        return Link(parameter.lower, parameter.upper, float(times.std() or times[0] or 1.0))
+        return self.kind.coordinates(self, plain_coordinates(self))
 
     @functools.cached_property
     def _likelihood(self) -> Likelihood:
-        structure, sample = self.model.structure, self.observations
-        if isinstance(sample, PairedData):
-            return functools.partial(_pair_likelihood, structure.baseline, sample)
-        if self.has_independent_rows:
-            return RowLikelihood(structure, self.rows)
-        return likelihood_of(
-            structure, _One(sample) if self.batch is None else self.batch, sample.plan
-        )
+        if self.batch is not None and not self.kind.fits_batches(self.batch):
+            raise NotApplicableError("These samples must be fitted one at a time.")
+        return self.kind.likelihood(self)
 
     def log_likelihood(self, params: Mapping[str, Array], which: Array | None = None) -> Array:
         """Return the log-likelihood at free parameters of shape ``(..., b)``.
@@ -213,14 +200,12 @@ class Problem:
     @functools.cached_property
     def exact_derivatives(self) -> Derivatives | None:
         """Closed-form derivatives of the log-likelihood, where the family has them."""
-        return exact_derivatives(self) if self.has_independent_rows else None
+        return self.kind.exact_derivatives(self)
 
     @property
     def is_concave(self) -> bool:
         """Whether the likelihood is known to have no peak but the highest."""
-        if self.exact_derivatives is None:
-            return False
-        return self.rows.schedule.is_constant and self.rows.entry is None
+        return self.kind.has_one_peak(self)
 
     def derivatives(self, searches: int) -> Derivatives:
         """Return the log-likelihood's derivatives, for use in so many searches at once."""
@@ -230,7 +215,14 @@ class Problem:
 
     def starts(self) -> Array:
         """Return promising starting points for the sample, as rows of search coordinates."""
-        return starting_points(self)
+        if self.names and len(self.start) == len(self.names):
+            others = attrs.evolve(self, start={}).starts()
+            return np.concatenate([self.coordinates.of(self.start)[None], others])
+        proposed = self.kind.starts(self)
+        if isinstance(proposed, np.ndarray):
+            return proposed
+        middle = {each.name: each.link.inverse(0.0) for each in self.parameters}
+        return np.array([self.coordinates.of({**middle, **e, **self.start}) for e in proposed])
 
     def maximize(
         self,
@@ -300,35 +292,11 @@ def _step_precisely(found: Maximum, differences: AdaptiveDifferences, peaks: Arr
     return peaks[confirmed]
 
 
-def _pair_likelihood(
-    law_at: Callable[[Any], Any], pairs: PairedData, values: Mapping[str, Array], which: Array
-) -> Array:
-    return law_at(values).log_likelihood(pairs.x, pairs.x_failed, pairs.y, pairs.y_failed).sum(-1)
-
-
-@attrs.frozen
-class _One:
-    data: LifeData
-
-    def __len__(self) -> int:
-        return 1
-
-    def __getitem__(self, index: int) -> LifeData:
-        return self.data
-
-    def rows(self, stresses: Any = ()) -> Rows:
-        return self.data.rows(stresses)
-
-
-def _bound_to(data: LifeData, model: Model) -> Model:
-    if data.plan is not None:
-        model = model.for_plan(data.plan)
-    rows = data.rows(model.stresses)
-    model = model.with_structure(model.structure.with_levels_of([rows.schedule]))
-    link = model.structure.link
-    if not rows.schedule.is_constant:
-        link.check(rows.schedule.visited(np.where(data.failed, data.upper, data.lower)))
-    elif found := link.impossible(rows.schedule.start):
-        row, stress, reason = found
-        raise DataError(f"{data.origin.cell(row, stress)}: found {reason}.")
-    return model
+def model_for(data: Observations, model: Any) -> Model:
+    """Accept a model for these data, and give it the parameters that their kind adds."""
+    own = features.observations(data).kind
+    if isinstance(model, str):
+        model = resolve_family(model, data_kind(own).families)
+    given = as_model(model)
+    kind = data_kind(given.structure.kind_for(own))
+    return given.with_structure(given.structure.with_extras_of(kind))

@@ -15,7 +15,6 @@ from lifetest.model.model import Model
 from lifetest.numerics import Array, Link, invert_increasing
 from lifetest.protocols import (
     BaseQuantity,
-    Bivariate,
     Distribution,
     Kernel,
     Parameter,
@@ -45,7 +44,7 @@ def _at(stress: Mapping[str, Stress] | None) -> str:
 
 def _life(model: Model, stress: Mapping[str, Stress] | None) -> Distribution:
     law = model.law(stress)
-    if isinstance(law, Bivariate):
+    if not isinstance(law, Distribution):
         raise NotApplicableError("A pair has two lives; ask for one with Marginal('x', quantity).")
     return law
 
@@ -60,6 +59,8 @@ def _time_scale(model: Model, stress: Mapping[str, Stress] | None) -> Link:
 @attrs.frozen
 class ParameterValue(BaseQuantity):
     """A parameter, by its name."""
+
+    serves = ("*",)
 
     parameter: str
 
@@ -198,6 +199,8 @@ class AccelerationFactor(BaseQuantity):
 
     Life is the `p`-quantile; when stress only scales time and is constant, `p` makes no difference.
     """
+
+    serves = ("*",)
 
     use: Mapping[str, Stress] = attrs.field(converter=as_condition, hash=False)
     test: Mapping[str, Stress] = attrs.field(converter=as_condition, hash=False)

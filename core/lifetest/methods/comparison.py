@@ -7,15 +7,13 @@ from typing import Any, Literal, TypeAlias
 import attrs
 
 from lifetest.errors import LifetestError, NoEstimateError, OptionError
-from lifetest.experiment.data import LifeData
-from lifetest.inference.fit import Fit, fit, model_for
-from lifetest.kinds.pairs.data import PairedData
-from lifetest.kinds.pairs.quantities import joint_law
-from lifetest.methods.nonparametric import life_data
+from lifetest.experiment.features import observations
+from lifetest.inference.fit import Fit, fit
+from lifetest.inference.problem import model_for
 from lifetest.model.model import describe_model
-from lifetest.protocols import Table, Tabular
+from lifetest.protocols import Observations, Table, Tabular
 from lifetest.protocols.options import one_of
-from lifetest.registry import current_registry, resolve_family
+from lifetest.registry import current_registry, data_kind, resolve_family
 
 Criterion: TypeAlias = Literal["aicc", "aic", "bic"]
 
@@ -157,23 +155,8 @@ def _candidate(data: Any, name: str | None, spec: Any, criterion: Criterion) -> 
     return Candidate(label, fitted, score)
 
 
-def _only_laws_with_ties(rows: list[Candidate]) -> list[Candidate]:
-    """Unrank laws without ties beside one with them: their likelihoods are in different units."""
-    without = [row.fit is not None and not joint_law(row.fit.full_model).has_ties for row in rows]
-    if all(lacks or row.fit is None for row, lacks in zip(rows, without, strict=True)):
-        return rows
-    reason = (
-        "It gives simultaneous failures no probability. If the ties come from rounding, leave out "
-        "the laws that have ties."
-    )
-    return [
-        Candidate(row.name, row.fit, reason=reason) if lacks else row
-        for row, lacks in zip(rows, without, strict=True)
-    ]
-
-
 def compare(
-    data: LifeData | PairedData,
+    data: Observations,
     candidates: Iterable[Any] | Mapping[str, Any] | None = None,
     criterion: Criterion = "aicc",
 ) -> Comparison:
@@ -183,27 +166,27 @@ def compare(
 
     Parameters
     ----------
-    data : LifeData or PairedData
+    data : LifeData, or data of another kind
     candidates : iterable or mapping, optional
         Models, families, their names, or fits whose models are fitted anew; a mapping also gives
-        each a label. By default, every registered family that needs no options.
+        each a label. By default, every registered family that needs no options, unless the kind
+        of data names fewer.
     criterion : {"aicc", "aic", "bic"}
         The sample size in AICc and BIC is the number of units.
     """
     one_of(*_NAMES)(criterion, "criterion")
-    if not isinstance(data, PairedData):
-        life_data(data)
+    kind = data_kind(observations(data).kind)
     if candidates is None:
-        candidates = fittable_families(
-            "bivariate" if isinstance(data, PairedData) else "distribution"
-        )
+        candidates = kind.candidates or fittable_families(kind.families)
     several = isinstance(candidates, Iterable) and not isinstance(candidates, str)
     listed = candidates if several else [candidates]
     named = listed.items() if isinstance(listed, Mapping) else ((None, spec) for spec in listed)
     rows = [_candidate(data, name, spec, criterion) for name, spec in named]
     if not rows:
         raise OptionError("A comparison needs at least one candidate.")
-    if isinstance(data, PairedData) and data.n_tied:
-        rows = _only_laws_with_ties(rows)
+    fits = [row.fit for row in rows if row.fit is not None]
+    for place, row in enumerate(rows):
+        if row.fit is not None and (reason := kind.unrankable(row.fit, fits)):
+            rows[place] = Candidate(row.name, row.fit, reason=reason)
     rows.sort(key=lambda row: math.inf if row.score is None else row.score)
     return Comparison(tuple(rows), criterion)

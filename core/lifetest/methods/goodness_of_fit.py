@@ -9,17 +9,15 @@ import numpy as np
 
 from lifetest.errors import NoEstimateError, NotApplicableError, OptionError
 from lifetest.experiment.data import LifeData
-from lifetest.experiment.samples import Samples
 from lifetest.inference.batches import estimate_many, fit_or_none
 from lifetest.inference.chunks import Chunk, chunks_of, replicate_count, run_chunks, seed_or_fresh
 from lifetest.inference.fit import Fit
 from lifetest.inference.hypothesis import TestResult
 from lifetest.inference.problem import Problem
-from lifetest.kinds.lifetimes.recensoring import Recensoring
 from lifetest.methods.distances import Distance, anderson_darling, distances, kolmogorov_smirnov
 from lifetest.methods.nonparametric import has_intervals
 from lifetest.numerics import Array
-from lifetest.protocols import Distribution
+from lifetest.protocols import Distribution, Sampler
 from lifetest.protocols.options import list_of, one_of, positive_number
 
 _KS = "Kolmogorov-Smirnov"
@@ -30,8 +28,9 @@ _NEGLIGIBLE = 1e-9
 def _testable(fit: Any) -> LifeData:
     if not isinstance(fit, Fit):
         raise OptionError(f"The test takes the result of lt.fit, not {type(fit).__name__}.")
-    if not fit.problem.has_independent_rows or not fit.has_parametric_baseline:
-        raise NotApplicableError("Goodness of fit needs a family, fitted to independent units.")
+    fit.problem.require("A test of goodness of fit")
+    if not fit.has_parametric_baseline:
+        raise NotApplicableError("Goodness of fit needs a family.")
     if fit.status == "partial":
         raise NotApplicableError("A partial fit gives no whole model to test.")
     if not fit.data.n_failed:
@@ -48,11 +47,12 @@ def _observed(fit: Fit, distance: Distance) -> float:
 class _Replicator:
     fit: Fit
     distance: Distance
-    censoring: Recensoring | None
+    sampler: Sampler
 
     def __call__(self, chunk: Chunk) -> Array:
         """Simulate, refit and measure; NaN for a sample without an estimate."""
-        fit, problem, samples = self.fit, self.fit.problem, self._samples(chunk)
+        fit, problem = self.fit, self.fit.problem
+        samples = self.sampler.draw(chunk.size, chunk.rng())
         found = np.zeros((chunk.size, 0))
         if problem.names:
             found = estimate_many(problem, fit.estimator, samples, fit.params).values
@@ -62,12 +62,6 @@ class _Replicator:
         rows = samples.rows(problem.model.stresses)
         measured = distances(self.distance, problem.model.structure, values, rows)
         return np.where(exists, measured, np.nan)
-
-    def _samples(self, chunk: Chunk) -> Samples:
-        if self.censoring is not None:
-            return self.censoring.simulate(self.fit.model, chunk.size, chunk.rng())
-        assert self.fit.problem.data.plan is not None
-        return self.fit.model.simulate_many(self.fit.problem.data.plan, chunk.size, chunk.rng())
 
 
 def _tie_notes(data: LifeData) -> list[str]:
@@ -83,7 +77,7 @@ def _clear_of_zero(fit: Fit, distance: Distance) -> Fit:
     The move stands only if it leaves the distance as it was, as it does with a free location.
     """
     data = fit.problem.data
-    if fit.model.stresses or data.entry.any() or not data.lower[~data.exact].all():
+    if fit.model.stresses or "late-entry" in data.features() or not data.lower[~data.exact].all():
         return fit
     if not 0 < (delay := -float(fit.law().ppf(_NEGLIGIBLE))) < math.inf:
         return fit
@@ -108,9 +102,9 @@ def _bootstrap(
         )
     simulated = _clear_of_zero(fit, distance)
     data = simulated.problem.data
-    censoring = None if data.plan else Recensoring.of(data, fit.model.stresses)
-    task = _Replicator(simulated, distance, censoring)
-    found = np.concatenate(list(run_chunks(task, chunks_of(replicates, int(data.n), seed))))
+    sampler = simulated.problem.kind.sampler(simulated, parametric=True)
+    task = _Replicator(simulated, distance, sampler)
+    found = np.concatenate(list(run_chunks(task, chunks_of(replicates, sampler.size, seed))))
     kept, notes = found[~np.isnan(found)], _tie_notes(data)
     if len(kept) < 0.1 * replicates:
         raise NoEstimateError(
@@ -121,18 +115,13 @@ def _bootstrap(
         notes.append(f"{lost} of {replicates} simulated samples had no estimate and are left out.")
     if fit.reduces_to:
         notes.append(f"The family tested is the one that the fit ended in: {fit.reduces_to}.")
-    resampling = "simulated plan" if data.plan else "complete samples"
-    if censoring is not None and data.n_censored:
-        resampling = "resampled suspensions"
-        notes.append("No plan was simulated: times of suspension were resampled from the data's.")
-    if censoring is not None and censoring.inspections:
-        resampling = "the data's inspections"
+    notes += sampler.notes
     p_value = (1 + (kept >= observed * (1 - 1e-9)).sum()) / (1 + len(kept))
     details = {
         "replicates": replicates,
         "without_estimate": lost,
         "seed": seed,
-        "resampling": resampling,
+        "resampling": sampler.name,
     }
     return TestResult(name, factor * observed, p_value, notes=tuple(notes), details=details)
 
@@ -214,7 +203,7 @@ def chi_square_test(fit: Fit, edges: Sequence[float] | None = None) -> TestResul
     """
     data = _testable(fit)
     histories = data.split(fit.model.stresses)
-    if len(histories) > 1 or data.entry.any():
+    if len(histories) > 1 or "late-entry" in data.features():
         raise NotApplicableError(
             "The chi-square test needs one stress history and no late entry. Use the "
             "Kolmogorov-Smirnov test."

@@ -7,9 +7,10 @@ import numpy as np
 
 from lifetest.errors import DataError, NoEstimateError, NotApplicableError, OptionError
 from lifetest.experiment.data import LifeData
+from lifetest.experiment.features import life_data
 from lifetest.inference.interval import Interval, Sides, tails_of
 from lifetest.inference.quantities import as_quantity
-from lifetest.methods.nonparametric import has_intervals, life_data, varying_stresses
+from lifetest.methods.nonparametric import has_intervals, varying_stresses
 from lifetest.model.model import Model
 from lifetest.protocols import Quantity, Table, Tabular, unchecked
 from lifetest.protocols.options import number, positive_number
@@ -136,7 +137,7 @@ def known_shape(data: LifeData, shape: float) -> KnownShape:
         )
     groups = data.plan.groups if data.plan else ()
     changing = [name for name, value in data.stress.items() if not isinstance(value, np.ndarray)]
-    if changing or varying_stresses(data) or any(group.load_sharing for group in groups):
+    if changing or varying_stresses(data) or data.kind != "lifetimes":
         raise NotApplicableError(
             "The units must be independent and under one constant stress. Select a level, or fit "
             f"a model with fixed={{'shape': {shape:g}}}."

@@ -19,8 +19,9 @@ DEFAULT_FREE_RELATION = "per-level"
 def _refuse_unless_checkable(fitted: Fit) -> None:
     if not fitted.model.stresses:
         raise NotApplicableError("The model has no stress terms to check.")
-    if not fitted.result.maximises_likelihood or not fitted.problem.has_independent_rows:
-        raise NotApplicableError("Model checks need a maximum-likelihood fit of independent units.")
+    fitted.problem.require("A check of the model")
+    if not fitted.result.maximises_likelihood:
+        raise NotApplicableError("Model checks need a maximum-likelihood fit.")
 
 
 def _held_in(model: Model, source: Model) -> Model:

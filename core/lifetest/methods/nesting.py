@@ -6,13 +6,13 @@ import attrs
 import numpy as np
 
 from lifetest.errors import NotApplicableError, OptionError
+from lifetest.experiment.schedule import Schedule
 from lifetest.inference.fit import Fit
 from lifetest.inference.hypothesis import TestResult
 from lifetest.inference.least_squares import least_squares
-from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import describe_model
 from lifetest.numerics import Array
-from lifetest.protocols import Parameter, unchecked
+from lifetest.protocols import Distribution, Parameter, unchecked
 
 _ROUNDING = 1e-6
 _PROBES = 200
@@ -41,7 +41,7 @@ def likelihood_ratio_test(null: Fit, full: Fit) -> TestResult:
         )
     edges = _edges_of_held(null, full)
     # On an edge other held parameters may mean nothing, as the shape of a hazard of size 0 does.
-    if edges is None or (0 < len(edges) < df and full.posed.has_independent_rows):
+    if edges is None or (0 < len(edges) < df and _has_curve(full)):
         edges = _edges_of_same_curve(null, full, names)
     if len(edges) > 1:
         raise NotApplicableError(
@@ -79,20 +79,6 @@ def _described(fit: Fit) -> str:
     return describe_model(fit.posed.model) + (f" ({shown})" if shown else "")
 
 
-def _same_data(a: Fit, b: Fit) -> bool:
-    first, second = a.data, b.data
-    if isinstance(first, PairedData) or isinstance(second, PairedData):
-        columns = ("x", "x_failed", "y", "y_failed") if type(first) is type(second) else None
-    else:
-        columns = ("lower", "upper", "count", "entry")
-        shared = first.stress.keys() & second.stress.keys()
-        if any(first.column(name) != second.column(name) for name in shared):
-            return False
-    return columns is not None and all(
-        np.array_equal(getattr(first, name), getattr(second, name)) for name in columns
-    )
-
-
 def _refuse_unless_comparable(null: Fit, full: Fit) -> None:
     for fit in (null, full):
         if not isinstance(fit, Fit):
@@ -101,7 +87,9 @@ def _refuse_unless_comparable(null: Fit, full: Fit) -> None:
             raise NotApplicableError(
                 f"The fit of {_described(fit)} is not the maximum of a full likelihood."
             )
-    if not _same_data(null, full):
+    if type(null.data) is not type(full.data) or not full.posed.kind.same_data(
+        null.data, full.data
+    ):
         raise NotApplicableError("The two fits are of different data.")
     if null.status == "limit":
         raise NotApplicableError(
@@ -124,36 +112,60 @@ def _edges_of_held(null: Fit, full: Fit) -> tuple[str, ...] | None:
     return tuple(each.name for each in held if _is_end(each, small.fixed[each.name]))
 
 
+def _has_curve(fit: Fit) -> bool:
+    """Tell whether a fit has a law of one lifetime, and times at which to compare it."""
+    family, posed = fit.posed.model.distribution, fit.posed
+    single = family is not None and issubclass(family.law_type, Distribution)
+    return single and (posed.lifetimes is not None or not posed.model.stresses)
+
+
+def _probes(null: Fit, full: Fit) -> tuple[Array, Schedule, Schedule]:
+    """Return times within the data, and the stress history at each for either model."""
+    small, large = null.posed.lifetimes, full.posed.lifetimes
+    if small is None or large is None:
+        return null.law().ppf(np.linspace(0.02, 0.98, _PROBES)), Schedule(), Schedule()
+    rows = np.flatnonzero(large.failed & (large.upper > 0))
+    rows = np.tile(rows[np.unique(np.linspace(0, len(rows) - 1, _PROBES).astype(int))], 3)
+    return (
+        large.upper[rows] * np.repeat([1.0, 0.9, 0.7], len(rows) // 3),
+        small.select(rows).rows(null.posed.model.stresses).schedule,
+        large.select(rows).rows(full.posed.model.stresses).schedule,
+    )
+
+
 def _edges_of_same_curve(null: Fit, full: Fit, names: str) -> tuple[str, ...]:
     """Find the null's fitted law among the larger model's, and name the parameters on an edge.
 
     This needs no table of relations between families, and serves stress relations as well.
     """
-    if not (null.posed.has_independent_rows and full.posed.has_independent_rows):
+    small, large = null.full_model, full.posed.model
+    if not (
+        _has_curve(null) and _has_curve(full) and small.structure.extra == large.structure.extra
+    ):
         raise NotApplicableError(
-            "For pairs and shared loads, fit the smaller model as the larger one with fixed=..."
+            "For such data, fit the smaller model as the larger one with fixed=..."
         )
     # What holds for the estimate of such a fit need not hold for the rest of its family.
     if null.status == "boundary" and null.reduces_to:
         raise NotApplicableError(
             f"The smaller model's fit is itself on an edge; test {null.reduces_to} instead."
         )
-    data, small, large = full.posed.data, null.full_model, full.posed.model
-    rows = np.flatnonzero(data.failed & (data.upper > 0))
-    rows = rows[np.unique(np.linspace(0, len(rows) - 1, _PROBES).astype(int))]
-    times = data.upper[rows] * np.array([[1.0], [0.9], [0.7]])
-    own = null.posed.data.select(np.tile(rows, 3)).rows(small.stresses).schedule
-    schedule = data.select(np.tile(rows, 3)).rows(large.stresses).schedule
+    times, own, schedule = _probes(null, full)
     with unchecked():
-        target = small.structure.law(small.values(), own).log_cumhaz(times.ravel())
+        target = small.structure.law(small.values(), own).log_cumhaz(times)
     shown = np.isfinite(target)
 
     def residuals(values: Mapping[str, Array]) -> Array:
-        height = large.structure.law(values, schedule).log_cumhaz(times.ravel())
+        height = large.structure.law(values, schedule).log_cumhaz(times)
         return (height - target)[..., shown]
 
     start = full.params if full.problem.model.structure == large.structure else {}
-    found = least_squares(attrs.evolve(full.posed, start=start), residuals)
+    # The curve says nothing of the parameters that the kind of data adds.
+    extras = [each.name for each in large.structure.extra if each.name in full.posed.names]
+    if any(null.fixed.get(p.name) != full.fixed.get(p.name) for p in large.structure.extra):
+        raise NotApplicableError(f"There is no test of {names}: hold the same parameters in both.")
+    curve = attrs.evolve(full.posed, start=start).holding({n: null.params[n] for n in extras})
+    found = least_squares(curve, residuals)
     if found is None or found.sse > _SAME_CURVE * shown.sum() or not found.is_minimum:
         raise NotApplicableError(
             f"There is no test of {names}: the models are not nested, or the smaller is only a "

@@ -1,14 +1,14 @@
 """Estimates of reliability that assume no family."""
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
 
-from lifetest.errors import DataError, NotApplicableError
+from lifetest.errors import NotApplicableError
 from lifetest.experiment.data import LifeData
-from lifetest.kinds.lifetimes.innermost import Innermost, most_likely_hazards
+from lifetest.experiment.features import life_data
+from lifetest.kinds.lifetimes.innermost import Innermost, most_likely_hazards, risk_sets
 from lifetest.numerics import Array, invert_increasing, normal_quantile, read_only
 from lifetest.protocols import Table, Tabular
 from lifetest.protocols.options import probability
@@ -131,19 +131,9 @@ def _equal_precision(outside: float, span: float, pointwise: float) -> float:
     return float(invert_increasing(inside, 1 - outside, max(pointwise, 1.0), 40.0))
 
 
-def life_data(data: Any) -> LifeData:
-    """Accept `LifeData` and nothing else."""
-    if not isinstance(data, LifeData):
-        raise DataError(
-            f"Expected LifeData, not {type(data).__name__}. Use lt.LifeData.from_times or "
-            "lt.read_data."
-        )
-    return data
-
-
 def has_intervals(data: LifeData) -> bool:
     """Tell whether some failures are known only to lie in an interval."""
-    return bool((data.failed & ~data.exact).any())
+    return "interval-censoring" in data.features(besides=("late-entry", "fractional-counts"))
 
 
 def varying_stresses(data: LifeData) -> list[str]:
@@ -160,7 +150,7 @@ def _notes(data: LifeData, cumhaz: Array, time: Array) -> tuple[str, ...]:
     notes = []
     if pooled := varying_stresses(data):
         notes.append(f"The estimate pools units that differ in {', '.join(pooled)}.")
-    if data.plan is not None and any(group.load_sharing for group in data.plan.groups):
+    if data.kind == "load-sharing":
         notes.append("The units share a load, so the estimate is not that of a unit on its own.")
     if (first := data.entry.min()) > 0:
         notes.append(f"No unit was watched before {first:g}: this is reliability given that age.")
@@ -179,9 +169,7 @@ def risk_table(data: LifeData, method: str) -> tuple[Array, Array, Array]:
             f"The {method} estimate needs exact failure times, but some lie in intervals. Use the "
             "Turnbull estimate."
         )
-    cells = Innermost.of(data)
-    failures = cells.covering(cells.weight)
-    return cells.right, cells.survivors + failures, failures
+    return risk_sets(data)
 
 
 @np.errstate(divide="ignore")

@@ -7,7 +7,8 @@ import numpy as np
 
 from lifetest.errors import NotApplicableError
 from lifetest.experiment.data import LifeData
-from lifetest.methods.nonparametric import empirical, has_intervals, life_data
+from lifetest.experiment.features import life_data
+from lifetest.methods.nonparametric import empirical
 from lifetest.numerics import Array
 from lifetest.protocols import Distribution, Family, Kernel, paper_of
 from lifetest.protocols.options import one_of
@@ -119,7 +120,7 @@ def plotting_positions(data: LifeData, rule: PositionRule = "midpoint") -> Posit
         probability = np.where(curve.start == curve.time, (before + after) / 2, after)
         shown = probability < 1
         return Positions(curve.time[shown], probability[shown], np.ones(shown.sum()))
-    if has_intervals(life_data(data)) or data.entry.any() or data.n_failed > _MAX_POINTS:
+    if life_data(data).features(besides=["fractional-counts"]) or data.n_failed > _MAX_POINTS:
         raise NotApplicableError(
             f"Ranks need exact failure times, at most {_MAX_POINTS:,} of them, and no late entry. "
             "Use 'midpoint' positions."

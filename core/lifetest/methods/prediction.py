@@ -197,7 +197,7 @@ def _later_failure(model: Model, sample: LifeData, rank: int, words: str) -> _La
     last_seen = np.where(sample.failed, sample.upper, sample.lower)
     seen, since = int(sample.n_failed), float(last_seen.max())
     running = ~sample.failed & (sample.lower == since)
-    if sample.entry.any() or (sample.count % 1).any():
+    if sample.features(besides=["interval-censoring"]):
         raise NotApplicableError("Failures have no ranks among late entries or weighted rows.")
     if sample.plan is None and (~sample.failed & ~running).any():
         raise NotApplicableError(

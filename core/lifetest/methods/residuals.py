@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from lifetest.errors import NotApplicableError, OptionError
+from lifetest.errors import OptionError
 from lifetest.experiment.data import LifeData
 from lifetest.inference.fit import Fit
 from lifetest.numerics import Array
@@ -59,8 +59,7 @@ def residuals(fit: Fit) -> Residuals:
     """
     if not isinstance(fit, Fit):
         raise OptionError(f"Residuals belong to a fit, not to {type(fit).__name__}. Use lt.fit.")
-    if not fit.problem.has_independent_rows:
-        raise NotApplicableError("Residuals need independent units: no pairs and no shared load.")
+    fit.problem.require("The analysis of residuals")
     data, model = fit.problem.data, fit.full_model
     law = model.structure.law(model.values(), fit.problem.rows.schedule)
 

@@ -1,19 +1,22 @@
 """The likelihood of two parameters, for joint confidence regions."""
 
-import functools
+import operator
 from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from lifetest.errors import NotApplicableError, OptionError, unknown_name
+from lifetest.inference.constrained import ProfilePoints, maximize_under
 from lifetest.inference.fit import Fit
 from lifetest.inference.problem import Problem
-from lifetest.numerics import AdaptiveDifferences, Array, Maximum, maximize
+from lifetest.numerics import AdaptiveDifferences, Array
 from lifetest.protocols.options import counting_number, probability
 
 _CELLS_AT_ONCE = 400_000
 _LARGEST = 1e100
+# In units of the curvature at the peak: a constraint that does not give, and a ridge without crest.
+_RIGID, _FLAT = 1e8, 1e-4
 _SCOUTING_POINTS, _WIDENINGS = 15, 9
 
 
@@ -118,29 +121,31 @@ class _Grid:
         x = self.centre + z @ self.axes.T
         return {name: links[name].inverse(x[..., i]) for i, name in enumerate(self.names)}
 
-    def height(self, held: Array, rest: Array, which: Array) -> Array:
-        held = held if which is None else held[which]
-        held = np.broadcast_to(held, (*rest.shape[:-1], held.shape[-1]))
-        return self.problem.log_likelihood(self.params(np.concatenate([held, rest], -1)))
+    def climb(self, start: Array, held: int) -> ProfilePoints:
+        """Maximise from each row of `start`, with its first `held` coordinates kept as they are."""
 
-    def climb(self, held: Array, start: Array) -> Maximum:
-        """Maximise over the last coordinates, for each row of values of the first."""
-        differences = AdaptiveDifferences(functools.partial(self.height, held), start.shape, 1.0)
-        return maximize(differences, start, 1e-7, 60)
+        def height(z: Array, _: Array) -> Array:
+            return self.problem.log_likelihood(self.params(z))
+
+        axes = [operator.itemgetter((..., j)) for j in range(held)]
+        derivatives = AdaptiveDifferences(height, start.shape, 1.0)
+        return maximize_under(derivatives, axes, start, start.T[:held], _RIGID, 1e-7)
 
     def profile(self, z: Array) -> Array:
         if len(self.names) == 2:
             return self.problem.log_likelihood(self.params(z))
-        return self.climb(z[:, :2], z[:, 2:]).value
+        return self.climb(z, 2).loglik
 
     def mesh(self, along: Array, across: Array) -> Array:
         """Centre each line of the grid on the ridge, and stretch it to the ridge's width there."""
-        ridge = self.climb(along[:, None], np.zeros((len(along), len(self.names) - 1)))
-        found = ridge.converged
-        crest, tilt = np.zeros(ridge.x.shape), np.eye(len(self.names) - 1)[[0] * len(along)]
+        others = len(self.names) - 1
+        crest, tilt = np.zeros((len(along), others)), np.eye(others)[[0] * len(along)]
+        ridge = self.climb(np.column_stack([along, crest]), 1)
+        found, curvature = ridge.level, -ridge.hessian[:, 1:, 1:]
+        found[found] = np.linalg.eigvalsh(curvature[found])[:, 0] > _FLAT
         if found.any():
-            spread = np.linalg.inv(-ridge.hessian[found])[:, 0]
-            peaks = np.hstack([ridge.x[found], spread / np.sqrt(spread[:, :1])])
+            spread = np.linalg.inv(curvature[found])[:, 0]
+            peaks = np.hstack([ridge.x[found, 1:], spread / np.sqrt(spread[:, :1])])
             filled = [np.interp(along, along[found], column) for column in peaks.T]
             crest, tilt = np.hsplit(np.column_stack(filled), 2)
         rest = crest[:, None] + across[:, None] * tilt[:, None]
@@ -150,7 +155,7 @@ class _Grid:
         # The lines crowd round the estimate, so that a long tail leaves the inner regions sharp.
         ends = np.arcsinh(reach / 2)
         z = self.mesh(*(2 * np.sinh(np.linspace(-below, above, points)) for below, above in ends))
-        cells = len(z) * len(self.problem.observations) * (len(self.names) - 1) ** 2
+        cells = len(z) * len(self.problem.observations) * len(self.names) ** 2
         pieces = np.array_split(z, min(-(-cells // _CELLS_AT_ONCE), len(z)))
         loglik, params = np.concatenate([self.profile(piece) for piece in pieces]), self.params(z)
         deviance = np.where(np.isnan(loglik), np.inf, np.maximum(2 * (self.loglik - loglik), 0.0))

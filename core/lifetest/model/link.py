@@ -64,10 +64,25 @@ class Term:
 
 @attrs.frozen
 class Coefficient:
-    """A parameter that multiplies one feature; its log does, if the parameter is positive."""
+    """A parameter that multiplies one feature; its log does, if the parameter is positive.
+
+    Attributes
+    ----------
+    parameter : Parameter
+    level_of : str or None
+        The label of the term, if the feature marks one of its levels.
+    carries_scale : bool
+        Whether it stands for the family's time scale, as an intercept does.
+    """
 
     parameter: Parameter
     level_of: str | None = None
+    carries_scale: bool = False
+
+    @property
+    def is_slope(self) -> bool:
+        """Whether the feature is a function of stress."""
+        return self.level_of is None and not self.carries_scale
 
     def linear(self, value: Array) -> Array:
         """Return the multiplier of the feature."""
@@ -108,7 +123,7 @@ class StressLink:
     @functools.cached_property
     def coefficients(self) -> tuple[Coefficient, ...]:
         """The coefficients, in the order of the columns of `design`."""
-        found = [Coefficient(Parameter("intercept"))] if self.has_intercept else []
+        found = [Coefficient(Parameter("intercept"), None, True)] if self.has_intercept else []
         first = next((term for term in self.terms if term.levels is not None), None)
         for term in self.terms:
             for k, feature in enumerate(term.feature_names):
@@ -116,7 +131,9 @@ class StressLink:
                     found.append(Coefficient(Parameter(f"slope[{feature}]")))
                 elif term is first and self.replaced is not None:
                     name = f"{self.replaced.name}[{feature}]"
-                    found.append(Coefficient(Parameter(name, self.replaced.lower), term.label))
+                    found.append(
+                        Coefficient(Parameter(name, self.replaced.lower), term.label, True)
+                    )
                 else:
                     name = f"factor[{feature if term is first else f'{term.label}.{feature}'}]"
                     held = 1.0 if k == 0 else None

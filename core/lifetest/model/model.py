@@ -14,8 +14,6 @@ from lifetest.experiment.plan import Plan
 from lifetest.experiment.samples import SimulatedTests, group_schedule
 from lifetest.experiment.schedule import Schedule
 from lifetest.experiment.stress import as_condition, selected, triggers_of
-from lifetest.kinds.lifetimes.information import expected_information
-from lifetest.kinds.lifetimes.simulation import simulate_tests
 from lifetest.laws.parameters import is_checking
 from lifetest.model.link import Term
 from lifetest.model.structure import Structure
@@ -29,7 +27,7 @@ from lifetest.protocols import (
     Parameter,
 )
 from lifetest.protocols.options import counting_number, one_of
-from lifetest.registry import name_of, resolve, resolve_family
+from lifetest.registry import data_kind, name_of, resolve, resolve_family
 
 DEFAULT_DAMAGE = "cumulative-exposure"
 
@@ -84,7 +82,7 @@ class Model:
                 Term(key, resolve("relation", spec)) for key, spec in (life_stress or {}).items()
             ),
             resolve("damage", damage),
-            0 if load_sharing else None,
+            "load-sharing" if load_sharing else None,
         )
         if values and structure.link.replaced is not None:
             del values[structure.link.replaced.name]
@@ -115,7 +113,7 @@ class Model:
     @property
     def load_sharing(self) -> Literal["free"] | None:
         """Whether load-sharing factors are parameters."""
-        return None if self.structure.load_factors is None else "free"
+        return "free" if self.structure.kind == "load-sharing" else None
 
     @property
     def stresses(self) -> tuple[str, ...]:
@@ -252,12 +250,14 @@ class Model:
         """Run `plan` many times at once; index the result for one test's data."""
         model, rng = self.for_plan(plan), np.random.default_rng(seed)
         replicates = counting_number(replicates, "replicates")
-        return simulate_tests(model.structure, model.values(), plan, replicates, rng)
+        kind = data_kind(model.structure.kind_for(plan.kind))
+        tests: SimulatedTests = kind.simulate(model, plan, replicates, rng)
+        return tests
 
     def information(self, plan: Plan) -> Array:
         """Return the expected information of the whole plan, in the order of `params`."""
         model = self.for_plan(plan)
-        return expected_information(model.structure, model.values(), model.parameters, plan)
+        return data_kind(model.structure.kind_for(plan.kind)).information(model, plan)
 
     def __repr__(self) -> str:
         family = self.distribution

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -12,7 +12,8 @@ from lifetest.experiment.schedule import Schedule
 from lifetest.model.link import StressLink, Term
 from lifetest.model.load import Load
 from lifetest.numerics import Array
-from lifetest.protocols import DamageModel, Distribution, Family, Levelled, Parameter
+from lifetest.protocols import DamageModel, DataKind, Distribution, Family, Levelled, Parameter
+from lifetest.registry import data_kind
 
 _MAX_LEVELS = 200
 
@@ -27,14 +28,17 @@ class Structure:
         None if the baseline is unknown.
     terms : tuple of Term
     damage : DamageModel
-    load_factors : int or None
-        How many load-sharing factors are parameters; None if the model has none.
+    kind : str or None
+        The kind of data that the model asks for, if not simply that of the data it is given.
+    extra : tuple of Parameter
+        The parameters that the kind of data adds.
     """
 
     family: Family | None
     terms: tuple[Term, ...]
     damage: DamageModel
-    load_factors: int | None = None
+    kind: str | None = None
+    extra: tuple[Parameter, ...] = ()
 
     @functools.cached_property
     def link(self) -> StressLink:
@@ -47,47 +51,44 @@ class Structure:
 
     @functools.cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        """All parameters: coefficients, the family's, the damage model's, then load factors."""
+        """All parameters: coefficients, the family's, the damage model's, then the kind's."""
         own = self.family.parameters if self.family is not None else ()
         features = [name for term in self.terms for name in term.feature_names]
         found = (
             *(coefficient.parameter for coefficient in self.link.coefficients),
             *(parameter for parameter in own if parameter != self.link.replaced),
             *(self.damage.parameters(self.family, features) if self.terms else ()),
-            *(
-                Parameter(f"load_factor[{j + 1}]", 0.0, default=None if j else 1.0)
-                for j in range(self.load_factors or 0)
-            ),
+            *self.extra,
         )
         names = [parameter.name for parameter in found]
         if twice := {name for name in names if names.count(name) > 1}:
             raise OptionError(f"Two parts of the model both have a parameter {twice.pop()!r}.")
         return found
 
-    def sized_for(self, names: Iterable[str]) -> "Structure":
-        """Make room for numbered parameters while the levels or ranks are still unknown."""
-        open_terms = [term for term in self.terms if term.levels == ()]
-        if not open_terms and self.load_factors is None:
-            return self
+    def kind_for(self, of_data: str) -> str:
+        """Name the kind that serves this model, given the kind of the data or of their plan."""
+        of_family = self.family and getattr(self.family.law_type, "data_kind", None)
+        return self.kind or of_family or of_data
+
+    def with_extras_of(self, kind: DataKind, names: Collection[str] = ()) -> "Structure":
+        """Take on the parameters that a kind of data adds, in place of any other kind's."""
+        extra = tuple(kind.parameters(self, names))
+        return self if extra == self.extra else attrs.evolve(self, extra=extra)
+
+    def sized_for(self, names: Collection[str]) -> "Structure":
+        """Make room for numbered parameters while their number is still unknown."""
+        sized = self if self.kind is None else self.with_extras_of(data_kind(self.kind), names)
+        if all(term.levels != () for term in self.terms):
+            return sized
         stem = self.link.replaced.name if self.link.replaced else "factor"
-        first = next((term for term in self.terms if term.levels is not None), None)
+        first = next(term for term in self.terms if term.levels is not None)
 
-        def highest(prefix: str, at_least: int) -> int:
-            matches = (
-                re.fullmatch(re.escape(prefix) + r"([1-9]\d{0,3})\]", name) for name in names
-            )
-            return max([at_least, *(int(match[1]) for match in matches if match)])
-
-        def sized(term: Term) -> Term:
+        def with_room(term: Term) -> Term:
             prefix = f"{stem}[" if term is first else f"factor[{term.label}."
-            return attrs.evolve(term, unnamed_levels=highest(prefix, term.unnamed_levels))
+            count = max(highest_number(prefix, names), term.unnamed_levels)
+            return attrs.evolve(term, unnamed_levels=count) if term.levels == () else term
 
-        factors = self.load_factors
-        return attrs.evolve(
-            self,
-            terms=tuple(sized(term) if term in open_terms else term for term in self.terms),
-            load_factors=None if factors is None else highest("load_factor[", factors),
-        )
+        return attrs.evolve(sized, terms=tuple(map(with_room, self.terms)))
 
     def with_levels_of(self, schedules: Sequence[Schedule]) -> "Structure":
         """Let each relation that is waiting for its levels take them from these histories."""
@@ -116,6 +117,12 @@ class Structure:
         if not self.terms:
             return self.baseline(values)
         return self.damage.law(self.baseline(values), self.load(values, schedule), values)
+
+
+def highest_number(prefix: str, names: Collection[str]) -> int:
+    """Return the highest number that follows `prefix` in names such as ``scale[3]``, or 0."""
+    matches = (re.fullmatch(re.escape(prefix) + r"([1-9]\d{0,3})\]", name) for name in names)
+    return max((int(match[1]) for match in matches if match), default=0)
 
 
 def _levelled(term: Term, schedules: Sequence[Schedule]) -> Term:

@@ -7,16 +7,13 @@ from typing import Any, TypeVar
 import attrs
 
 from lifetest.errors import NoEstimateError, OptionError, unknown_name
-from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
 from lifetest.inference.problem import Problem
 from lifetest.io.spec import Faults
-from lifetest.kinds.lifetimes.groups import check_columns, groups_of
-from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model
-from lifetest.pipeline.context import Sections, made_for_others, none_made
+from lifetest.pipeline.context import Sections, groups_of, made_for_others, none_made
 from lifetest.pipeline.tasks import FIT_OPTION, FaultyTask, Task, uses_fit
-from lifetest.protocols import ChecksAhead
+from lifetest.protocols import ChecksAhead, Observations
 
 T = TypeVar("T")
 
@@ -95,7 +92,7 @@ def _foresee(task: Task, preview: _Preview, faults: Faults) -> _Foreseen:
 
 def check_consistency(
     document: Mapping[str, Any],
-    data: LifeData | PairedData | None,
+    data: Observations | None,
     model: Model | None,
     plan: Plan | None,
     tasks: Sequence[Task | FaultyTask],
@@ -115,6 +112,6 @@ def check_consistency(
         seen = None if task.by else data
         if task.by and (data is not None or "data" not in document):
             with faults.at("steps", task.index, "by"):
-                seen = groups_of(check_columns(data, task.by), task.by)[0][1]
+                seen = groups_of(data, task.by)[0][1]
         preview = _Preview(seen, model, plan, document, task, tuple(earlier), faults)
         earlier.append(_foresee(task, preview, faults))

@@ -10,11 +10,13 @@ import attrs
 
 from lifetest.errors import NoEstimateError, NotApplicableError, OptionError, unknown_name
 from lifetest.experiment.data import LifeData
+from lifetest.experiment.features import life_data, noun_of
 from lifetest.experiment.plan import Plan
 from lifetest.inference.fit import Fit
 from lifetest.io.results.records import Group, StepRecord
-from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model
+from lifetest.protocols import Observations
+from lifetest.registry import data_kind
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -36,11 +38,21 @@ def made_for_others(what: str, step_id: str, by: Iterable[str]) -> OptionError:
     )
 
 
+def groups_of(data: Observations | None, by: Sequence[str]) -> list[tuple[Group, Observations]]:
+    """Split the data for a step that runs `by` some columns."""
+    if data is None:
+        raise OptionError("A step can run by a column only if the pipeline has [data].")
+    return [
+        ({name: v if isinstance(v, float | str) else repr(v) for name, v in values.items()}, part)
+        for values, part in data_kind(data.kind).split(data, by)
+    ]
+
+
 @attrs.frozen
 class Sections:
     """The data, model and plan that one step sees, on one group of the data."""
 
-    _observations: LifeData | PairedData | None
+    _observations: Observations | None
     _model: Model | None
     _plan: Plan | None
 
@@ -50,14 +62,14 @@ class Sections:
         return value
 
     @property
-    def observations(self) -> LifeData | PairedData:
+    def observations(self) -> Observations:
         return self._needed(self._observations, "data")
 
     @property
     def data(self) -> LifeData:
-        if isinstance(observations := self.observations, PairedData):
-            raise NotApplicableError("This step does not serve paired data.")
-        return observations
+        if not isinstance(data := self.observations, LifeData):
+            raise NotApplicableError(f"This step does not serve {noun_of(data.kind)}.")
+        return life_data(data)
 
     @property
     def model(self) -> Model:

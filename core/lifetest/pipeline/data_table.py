@@ -8,18 +8,18 @@ from typing import Any
 import attrs
 
 from lifetest.errors import DataError, OptionError, unknown_name
+from lifetest.experiment.columns import columns_of
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
+from lifetest.io.reading.entry import read_data
 from lifetest.io.reading.headers import stated_unit
-from lifetest.io.reading.life_data import read_data
 from lifetest.io.reading.limits import FILE_BYTES, refuse_above
 from lifetest.io.reading.options import ReadOptions
 from lifetest.io.spec import Faults, Record
 from lifetest.io.spec.annotations import options_of
 from lifetest.io.spec.shapes import TEXT, Schema
-from lifetest.kinds.pairs.data import PairedData
-from lifetest.kinds.pairs.reading import read_pairs
 from lifetest.pipeline.planned_data import under_plan
+from lifetest.protocols import Observations
 
 # The read options that name a further file.
 _FILE_OPTIONS = ("profiles",)
@@ -66,7 +66,7 @@ class DataTable:
     file : str
         Relative to the pipeline file.
     pairs : bool
-        Whether the file holds pairs of lifetimes.
+        The same as ``kind = "pairs"``.
     failure_times : sequence
         In place of a file, the times recorded under the plan; one list for each of its groups.
     log : mapping
@@ -111,7 +111,9 @@ class DataSource:
                 value = TEXT.read(spec[key]) if key in _FILE_OPTIONS else spec[key]
                 options[key] = getattr(ReadOptions.of({key: value}), key)
         faults.refuse()
-        return DataSource(table, options)
+        if "kind" in options and (table.pairs or table.file is None):
+            raise OptionError("'kind' goes with a 'file', and in place of 'pairs'.")
+        return DataSource(table, {**options, "kind": "pairs"} if table.pairs else options)
 
     @staticmethod
     def schema(definitions: Schema) -> Schema:
@@ -119,12 +121,11 @@ class DataSource:
         own, readers = (Record(c).inline_schema(definitions) for c in (DataTable, ReadOptions))
         return {**own, "properties": {**own["properties"], **readers["properties"]}}
 
-    def time_unit(self, data: LifeData | PairedData | None) -> str | None:
+    def time_unit(self, data: Observations | None) -> str | None:
         """Return the unit of time that the table states, or else the headers of its file."""
-        columns = data.origin.columns if isinstance(data, LifeData) else {}
-        return self.options.get("time_unit") or stated_unit(columns)
+        return self.options.get("time_unit") or stated_unit(columns_of(data))
 
-    def load(self, folder: Path, plan: Plan | None) -> tuple[LifeData | PairedData, list[Input]]:
+    def load(self, folder: Path, plan: Plan | None) -> tuple[Observations, list[Input]]:
         """Return the observations, and the files that they came from."""
         table, faults = self.table, Faults()
         if table.file is None:
@@ -148,13 +149,9 @@ class DataSource:
         faults.refuse()
         return data, list(inputs.values())
 
-    def _from_file(
-        self, path: Path, options: Mapping[str, Any], plan: Plan | None
-    ) -> LifeData | PairedData:
-        if self.table.pairs:
-            return read_pairs(path, **options)
-        data = read_data(path, **options)
-        if plan is None or not self.table.planned:
+    def _from_file(self, path: Path, options: Mapping[str, Any], plan: Plan | None) -> Observations:
+        data: Observations = read_data(path, **options)
+        if plan is None or not self.table.planned or not isinstance(data, LifeData):
             return data
         try:
             return under_plan(data, plan, self.table.log, self.table.group_column)

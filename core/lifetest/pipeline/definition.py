@@ -9,16 +9,15 @@ from typing import Any
 import attrs
 
 from lifetest.errors import OptionError
-from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
 from lifetest.io.spec import Fault, Faults, Record, shape_of
-from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model
 from lifetest.pipeline import syntax
 from lifetest.pipeline.consistency import check_consistency
 from lifetest.pipeline.data_table import DataSource, Input, agreed_time_unit
 from lifetest.pipeline.plugin_rules import PluginRules
 from lifetest.pipeline.tasks import Task, read_tasks, step_schema
+from lifetest.protocols import Observations
 from lifetest.protocols.options import option, whole_number
 from lifetest.registry import Registry, current_registry, using
 
@@ -50,7 +49,7 @@ class Pipeline:
     seed: int
     registry: Registry
     inputs: tuple[Input, ...]
-    data: LifeData | PairedData | None
+    data: Observations | None
     time_unit: str | None
     model: Model | None
     plan: Plan | None

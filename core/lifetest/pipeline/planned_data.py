@@ -22,8 +22,11 @@ def under_plan(
 
     A file may list every unit, or only the failures; the plan then supplies the rest.
     """
-    if data.entry.any():
-        raise DataError("A plan starts every unit new, but these data have entry times.")
+    if found := data.features(besides=["interval-censoring"]):
+        raise DataError(
+            "A plan starts every unit new and records it whole, with no entry times, but these "
+            f"data have {' and '.join(found).replace('-', ' ')}."
+        )
     groups = plan.groups
     if len(groups) == 1:
         return _one_group(data, plan, log)

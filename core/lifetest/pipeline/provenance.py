@@ -5,22 +5,24 @@ import platform
 from importlib import metadata
 from typing import Any
 
-from lifetest.experiment.data import LifeData
+from lifetest.experiment.columns import columns_of
 from lifetest.io.spec import summary_of
-from lifetest.kinds.pairs.data import PairedData
-from lifetest.registry import Registry
+from lifetest.protocols import Observations
+from lifetest.registry import Registry, data_kind
 
 
-def data_counts(data: LifeData | PairedData | None) -> dict[str, Any] | None:
+def data_counts(data: Observations | None) -> dict[str, Any] | None:
     """Return how many units were read, and from which columns."""
     if data is None:
         return None
-    failed, censored = data.n_failed, data.n_censored
+    tally, failed, censored = dict(data_kind(data.kind).tally(data)), data.n_failed, data.n_censored
     return {
-        "units": failed + censored,
+        "kind": data.kind,
+        "tally": tally,
+        "units": failed + censored if "censored" in tally else data.n,
         "failed": failed,
         "censored": censored,
-        "columns": dict(data.origin.columns) if isinstance(data, LifeData) else {},
+        "columns": dict(columns_of(data)),
     }
 
 

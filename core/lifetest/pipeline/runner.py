@@ -12,19 +12,16 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from lifetest.errors import LifetestError, NoEstimateError, PluginError
-from lifetest.experiment.data import LifeData
 from lifetest.inference.chunks import running_on
 from lifetest.io.results.document import spec_or_text
 from lifetest.io.results.records import Group, Results, StepRecord, describe_group
 from lifetest.io.spec import summary_of
-from lifetest.kinds.lifetimes.groups import groups_of
-from lifetest.kinds.pairs.data import PairedData
-from lifetest.pipeline.context import Context
+from lifetest.pipeline.context import Context, groups_of
 from lifetest.pipeline.definition import Pipeline
 from lifetest.pipeline.output import RESULTS, OutputFolder
 from lifetest.pipeline.provenance import data_counts, loaded_parts, software_versions
 from lifetest.pipeline.tasks import Task
-from lifetest.protocols import StepResult
+from lifetest.protocols import Observations, StepResult
 from lifetest.registry import using
 
 if TYPE_CHECKING:
@@ -108,7 +105,7 @@ class Run:
 
     def _records_of(self, task: Task) -> Iterator[StepRecord]:
         data, earlier = self._pipeline.data, tuple(self._records)
-        if not (task.by and isinstance(data, LifeData)):
+        if not task.by:
             yield self._run_step(task, {}, data, earlier)
             return
         groups, refusals = groups_of(data, task.by), []
@@ -132,7 +129,7 @@ class Run:
         self,
         task: Task,
         group: Group,
-        data: LifeData | PairedData | None,
+        data: Observations | None,
         earlier: tuple[StepRecord, ...],
     ) -> StepRecord:
         pipeline, seed, scratch = self._pipeline, self._seed(task, group), None
@@ -140,7 +137,7 @@ class Run:
             scratch = (
                 self._output.scratch / _digest(seed, *(i.sha256 for i in pipeline.inputs))[:16]
             )
-        plan = data.plan if group and isinstance(data, LifeData) and data.plan else pipeline.plan
+        plan = (getattr(data, "plan", None) if group else None) or pipeline.plan
         progress = functools.partial(self._progress, task.id)
         progress(0, 0)
         context = Context(

@@ -7,6 +7,7 @@ from lifetest.errors import NotApplicableError
 from lifetest.experiment.plan import Plan
 from lifetest.inference.batches import estimate_many
 from lifetest.inference.chunks import Chunk, chunks_of, run_chunks
+from lifetest.inference.fit import objection_of
 from lifetest.inference.problem import Problem
 from lifetest.model.memory import key_of, remembered
 from lifetest.model.model import Model
@@ -26,7 +27,7 @@ class _Runs:
     def __call__(self, chunk: Chunk) -> Array:
         tests = self.model.simulate_many(self.plan, chunk.size, chunk.rng())
         problem = Problem(self.model.without_params(), tests[0])
-        if objection := self.estimator.objection(problem):
+        if objection := objection_of(self.estimator, problem):
             name = name_of("estimator", self.estimator)
             raise NotApplicableError(f"The estimator {name!r} cannot serve this plan: {objection}.")
         start = {name: float(value) for name, value in self.model.params.items()}

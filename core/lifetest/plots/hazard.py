@@ -97,7 +97,7 @@ def ttt_plot(data: LifeData | Fit, ax: Axes | None = None) -> Axes:
         each, kept = levels[k], canvas.thinned(len(share))
         style = {**canvas.dots(k), "linestyle": "-", "linewidth": 1, "markersize": 3.5}
         entries.append((ax.plot([0, *share[kept]], [0, *time[kept]], **style)[0], each.caption))
-        complete = each.data.exact.all() and not each.data.entry.any()
+        complete = each.data.exact.all() and "late-entry" not in each.data.features()
         if each.law is not None and complete and np.isfinite(each.law.mean()):
             grid = np.linspace(0, 1, 101)
             ink = canvas.colour(k) if len(levels) > 1 else canvas.INK

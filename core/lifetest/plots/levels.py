@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifetest.errors import NoEstimateError, NotApplicableError, OptionError
+from lifetest.errors import NoEstimateError, OptionError
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.stress import as_condition, column_key
 from lifetest.inference.fit import Fit
@@ -44,8 +44,7 @@ def plottable(fit: Any) -> Fit:
     """Accept a fit of independent units."""
     if not isinstance(fit, Fit):
         raise OptionError(f"This plot takes the result of lt.fit, not {type(fit).__name__}.")
-    if not fit.problem.has_independent_rows:
-        raise NotApplicableError("This plot needs independent units, not pairs or a shared load.")
+    fit.problem.require("This plot")
     return fit
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from lifetest.errors import NotApplicableError, OptionError, unknown_name
 from lifetest.experiment.data import LifeData
+from lifetest.experiment.features import life_data
 from lifetest.experiment.schedule import Schedule
-from lifetest.methods.nonparametric import life_data
 from lifetest.numerics import Array
 from lifetest.plots import canvas
 from lifetest.plots.levels import MAX_LEVELS, Level, label_of, seen

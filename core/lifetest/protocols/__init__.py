@@ -49,6 +49,7 @@ from lifetest.protocols.estimator import (
     Estimator,
 )
 from lifetest.protocols.interval import BatchIntervalMethod, Bounds, IntervalMethod
+from lifetest.protocols.kind import DataKind, Likelihood, Observations, Sampler
 from lifetest.protocols.location_scale import ExtremeValueKernel, Kernel, LogLocationScale, paper_of
 from lifetest.protocols.posterior import HasPosterior, Posterior, PosteriorSummary
 from lifetest.protocols.profile import FailureTriggered, Segments, StressProfile
@@ -82,6 +83,7 @@ __all__ = [
     "Criterion",
     "Damage",
     "DamageModel",
+    "DataKind",
     "DesignCriterion",
     "DesignVariable",
     "Designable",
@@ -109,7 +111,9 @@ __all__ = [
     "Levelled",
     "LifeStressRelation",
     "LifetimeDistribution",
+    "Likelihood",
     "LogLocationScale",
+    "Observations",
     "Parameter",
     "PipelineStep",
     "Posterior",
@@ -120,6 +124,7 @@ __all__ = [
     "Reducible",
     "Reduction",
     "Relation",
+    "Sampler",
     "Scale",
     "Segments",
     "Spike",

@@ -56,6 +56,7 @@ class Bivariate(Parametric, abc.ABC):
 
     __slots__ = ()
     has_ties: ClassVar[bool] = False
+    data_kind: ClassVar[str] = "pairs"
 
     @classmethod
     @abc.abstractmethod

@@ -99,13 +99,18 @@ class BatchEstimator(Protocol):
 
 
 class BaseEstimator(abc.ABC):
-    """Base class of estimators; by default they serve any model with a known family."""
+    """Base class of estimators; by default they serve any model with a known family.
+
+    An estimator names the kinds and features of data that it takes in an attribute ``serves``.
+    """
 
     __slots__ = ()
 
     def objection(self, problem: Problem) -> str | None:
         """Say why the method cannot serve this model and data, or return None."""
-        return "it needs a lifetime distribution" if problem.model.distribution is None else None
+        if problem.model.distribution is None:
+            return "it needs a lifetime distribution"
+        return problem.unserved(self)
 
     @abc.abstractmethod
     def estimate(self, problem: Problem) -> Estimate:

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
     from lifetest.experiment.data import LifeData
     from lifetest.experiment.plan import Plan
-    from lifetest.kinds.pairs.data import PairedData
     from lifetest.model.model import Model
+    from lifetest.protocols.kind import Observations
 
 T = TypeVar("T")
 
@@ -69,8 +69,8 @@ class _Sections(Protocol):
         """The pipeline's data, or this group's share of it."""
 
     @property
-    def observations(self) -> LifeData | PairedData:
-        """The same, for steps that also take pairs."""
+    def observations(self) -> Observations:
+        """The same, for steps that take other kinds than lifetimes."""
 
     @property
     def model(self) -> Model:

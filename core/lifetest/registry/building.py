@@ -9,7 +9,7 @@ import attrs
 
 from lifetest.errors import LifetestError, OptionError, unknown_name
 from lifetest.laws.parameters import COMPONENT
-from lifetest.protocols import Bivariate, Distribution, Family
+from lifetest.protocols import Bivariate, DataKind, Distribution, Family
 from lifetest.registry.kinds import KINDS, missing_members
 from lifetest.registry.registry import current_registry
 
@@ -76,6 +76,12 @@ def resolve(kind: str, spec: Any) -> Any:
         lacking = ", ".join(missing_members(KINDS[kind], part))
         raise OptionError(f"{spec!r} is no {kind}: it lacks {lacking}.")
     return spec() if inspect.isclass(spec) else spec
+
+
+def data_kind(name: str) -> DataKind:
+    """Return a kind of data, with its default options. Every fit asks, so this is quick."""
+    kind: DataKind = current_registry().load("data", name)()
+    return kind
 
 
 _plain_family = _cached(Family)

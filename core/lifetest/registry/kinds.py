@@ -22,6 +22,7 @@ KINDS = {
         ("censoring", "censoring", protocols.CensoringScheme),
         ("estimator", "estimators", protocols.Estimator),
         ("criterion", "criteria", protocols.DesignCriterion),
+        ("data", "data", protocols.DataKind),
         ("relation", "relations", protocols.LifeStressRelation),
         ("damage", "damage", protocols.DamageModel),
         ("interval", "intervals", protocols.IntervalMethod),

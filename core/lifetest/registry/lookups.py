@@ -74,6 +74,12 @@ def interval(name: str, /, **options: Any) -> protocols.IntervalMethod:
     return method
 
 
+def quantity(name: str, /, **options: Any) -> protocols.Quantity:
+    """Make the quantity `name` with its options."""
+    wanted: protocols.Quantity = build("quantity", name, options)
+    return wanted
+
+
 def step(name: str, /, **options: Any) -> protocols.PipelineStep:
     """Make the pipeline step `name` with its options."""
     task: protocols.PipelineStep = build("step", name, options)

@@ -38,6 +38,8 @@ class ApproximateMle(BaseEstimator):
     The estimate is linear in the failure times, so its variance is exact but for the scale.
     """
 
+    serves = ("lifetimes", "load-sharing", "interval-censoring")
+
     def objection(self, problem: Problem) -> str | None:
         if objection := linear_objection(problem):
             return objection

@@ -37,6 +37,8 @@ class Bayes(BaseEstimator):
         For importance sampling, which takes over from the grid beyond three parameters.
     """
 
+    serves = ("*",)
+
     prior: Mapping[str, PriorSpec] = option(prior_table, hash=False)
     tolerance: float = option(positive_number, default=0.02)
     seed: int = option(whole_number, default=0)

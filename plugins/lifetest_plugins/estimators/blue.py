@@ -19,6 +19,8 @@ class Blue(BaseEstimator):
     weighted least squares on them.
     """
 
+    serves = ("lifetimes", "load-sharing", "interval-censoring")
+
     def objection(self, problem: Problem) -> str | None:
         return linear_objection(problem)
 

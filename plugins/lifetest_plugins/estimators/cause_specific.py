@@ -35,6 +35,8 @@ class CauseSpecific(BaseEstimator):
         The cause of each component. By default, those in the data in alphabetical order.
     """
 
+    serves = ("lifetimes", "late-entry", "fractional-counts")
+
     label: str = "cause"
     causes: tuple[str, ...] | None = attrs.field(default=None, converter=_as_names)
 
@@ -42,11 +44,11 @@ class CauseSpecific(BaseEstimator):
         family = problem.model.distribution
         if family is None or not issubclass(family.law_type, CompetingRisks):
             return "it needs the distribution 'competing-risks'"
-        if not problem.has_independent_rows or problem.model.stresses:
-            return "it needs independent units, and no stress terms"
+        if objection := super().objection(problem):
+            return objection
+        if problem.model.stresses:
+            return "it takes no stress terms"
         data = problem.data
-        if (data.failed & ~data.exact).any():
-            return "it needs exact failure times"
         if self.label not in (columns := [*data.labels, *data.stress]):
             return "it needs the causes. " + unknown_name("column", self.label, columns).rstrip(".")
         return None

@@ -64,11 +64,7 @@ class StraightForm:
 
 
 def objection_to_model(problem: Problem, allows_stress: bool = False) -> str | None:
-    """Say why the model is not one family for independent units, or return None."""
-    if problem.model.distribution is None:
-        return "it needs a lifetime distribution"
-    if not problem.has_independent_rows:
-        return "it needs independent units, not pairs or a shared load"
+    """Say why the model's stress terms are in the way, or return None."""
     if problem.model.stresses and not allows_stress:
         return "it serves one sample, without stress terms"
     if not problem.rows.schedule.is_constant:

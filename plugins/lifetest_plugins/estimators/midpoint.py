@@ -16,12 +16,14 @@ class Midpoint(BaseEstimator):
     while few of the units at risk fail in any one interval.
     """
 
+    serves = ("lifetimes", "late-entry", "interval-censoring", "fractional-counts")
+
     def objection(self, problem: Problem) -> str | None:
-        if not problem.has_independent_rows:
-            return "it needs units that fail independently"
+        if objection := super().objection(problem):
+            return objection
         if (problem.data.exact == problem.data.failed).all():
             return "no failure is known only by its interval"
-        return super().objection(problem)
+        return None
 
     def estimate(self, problem: Problem) -> Estimate:
         imputed = attrs.evolve(problem, observations=at_midpoints(problem.data))

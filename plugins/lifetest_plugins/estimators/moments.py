@@ -35,11 +35,13 @@ class Moments(BaseEstimator):
     the variance of a shifted family without a shape, such as the exponential, as is customary.
     """
 
+    serves = ("lifetimes", "fractional-counts")
+
     def objection(self, problem: Problem) -> str | None:
-        if objection := objection_to_model(problem):
+        if objection := super().objection(problem) or objection_to_model(problem):
             return objection
-        if not problem.data.exact.all() or problem.data.entry.any():
-            return "a censored or truncated sample has no moments to match"
+        if not problem.data.exact.all():
+            return "a censored sample has no moments to match"
         if len(problem.names) > len(_FEATURES):
             return f"it estimates at most {len(_FEATURES)} parameters"
         return None

@@ -21,6 +21,8 @@ class MaximumSpacings(BaseEstimator):
         Limit on the Newton steps from each start.
     """
 
+    serves = ("lifetimes", "interval-censoring", "fractional-counts")
+
     max_iterations: int = option(counting_number, default=150)
 
     def objection(self, problem: Problem) -> str | None:

@@ -35,17 +35,17 @@ class Percentiles(BaseEstimator):
         Suspensions must come after the last.
     """
 
+    serves = ("lifetimes", "fractional-counts")
+
     p: tuple[float, ...] | None = option(list_of(probability, increasing=True), default=None)
 
     def _probabilities(self, problem: Problem) -> Array:
         return np.array(self.p) if self.p else np.linspace(*_OUTERMOST, max(len(problem.names), 2))
 
     def objection(self, problem: Problem) -> str | None:
-        if objection := objection_to_model(problem):
+        if objection := super().objection(problem) or objection_to_model(problem):
             return objection
         data, p = problem.data, self._probabilities(problem)
-        if data.entry.any() or (data.failed != data.exact).any():
-            return "it needs exact failure times and no late entry"
         if len(p) < len(problem.names):
             return f"{len(problem.names)} free parameters need as many probabilities in 'p'"
         if np.isnan(_sample_quantiles(data, p)).any():

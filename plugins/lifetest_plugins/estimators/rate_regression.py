@@ -34,14 +34,18 @@ class RateRegression(BaseEstimator):
     them, so use the result for plots and starting values. The details hold both sets of rates.
     """
 
+    serves = ("lifetimes", "late-entry", "interval-censoring", "fractional-counts")
+
     def objection(self, problem: Problem) -> str | None:
         try:
             if exponential_power(problem.model) != 1:
                 return "it needs exponential lifetimes"
         except OutOfReachError as error:
             return error.reason
-        if not problem.has_independent_rows or not problem.model.stresses:
-            return "it needs a step test of independent units"
+        if objection := super().objection(problem):
+            return objection
+        if not problem.model.stresses:
+            return "it needs a step test"
         schedule, data = problem.rows.schedule, problem.data
         if schedule.is_constant or schedule.slope or schedule.cycle is not None:
             return "it needs a stress that rises in steps"

@@ -58,7 +58,10 @@ class _UnderNull:
 def _slopes_of(fit: lt.Fit, slope: str | None, alternative: Alternative) -> tuple[str, ...]:
     if not fit.result.maximises_likelihood or fit.status != "interior":
         raise lt.NotApplicableError("The slope test needs a regular maximum-likelihood fit.")
-    slopes = tuple(name for name in fit.params if name.startswith("slope["))
+    coefficients = fit.model.structure.link.coefficients
+    slopes = tuple(
+        c.parameter.name for c in coefficients if c.is_slope and c.parameter.name in fit.params
+    )
     if not slopes:
         raise lt.NotApplicableError(
             "The model has no slope to test. Fit a relation such as 'log-linear'."

@@ -21,12 +21,7 @@ _FAR = 50.0
 def _implied_group(data: lt.LifeData, stress: dict[str, float]) -> lt.Plan:
     failures, last = data.lower[data.exact], data.lower.max()
     stopped = failures.size and failures.max() == last and (data.lower[~data.exact] == last).all()
-    if (
-        not stopped
-        or data.entry.any()
-        or (data.failed & ~data.exact).any()
-        or (data.count % 1).any()
-    ):
+    if not stopped or data.features():
         raise OutOfReachError(
             "it needs to know how the test was stopped; build the data with Plan.record"
         )
@@ -57,8 +52,8 @@ def _has_tie_at_trigger(data: lt.LifeData) -> bool:
 
 
 def _fitted_levels(fit: lt.Fit) -> Levels:
-    if not fit.problem.has_independent_rows:
-        raise OutOfReachError("it needs units that fail independently")
+    if objection := fit.problem.unserved(Target):
+        raise OutOfReachError(objection)
     exponential_power(fit.posed.model)
     if not fit.result.maximises_likelihood:
         raise OutOfReachError("it needs a maximum-likelihood estimate")
@@ -82,6 +77,8 @@ class Target:
     rising : bool
         Whether the quantity rises with that mean.
     """
+
+    serves = ("lifetimes", "interval-censoring")
 
     fit: lt.Fit
     quantity: Quantity

@@ -22,6 +22,8 @@ class BiasCorrected:
     mean; for a Weibull law of fixed shape, as multiples of ``scale**shape``.
     """
 
+    serves = ("lifetimes", "interval-censoring")
+
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""
         try:

@@ -68,12 +68,11 @@ class BootstrapBca(Resampling):
     ----------
     replicates : int
     seed : int, optional
+    parametric : bool, optional
+        Simulate from the fit, or resample the data. By default, what suits the data.
     """
 
-    def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
-        if not fit.problem.has_independent_rows:
-            return "its jackknife needs independent units"
-        return super().objection(fit, quantity)
+    serves = ("lifetimes", "late-entry", "interval-censoring", "fractional-counts")
 
     def bounds(self, fit: lt.Fit, quantity: Quantity, tails: tuple[float, float]) -> Bounds:
         """Return bounds that leave the probabilities `tails` below and above."""

@@ -36,6 +36,8 @@ class BootstrapT(Resampling):
     ----------
     replicates : int
     seed : int, optional
+    parametric : bool, optional
+        Simulate from the fit, or resample the data. By default, what suits the data.
     shortest : bool
         Take the narrowest interval in place of the one with equal tails.
     scale : {"natural", "transformed"}

@@ -6,8 +6,6 @@ greatest value of the quantity over the parameters that the likelihood-ratio tes
 
 import contextlib
 import math
-import warnings
-from typing import Any
 
 import attrs
 import numpy as np
@@ -16,8 +14,8 @@ import lifetest as lt
 from lifetest.numerics import Array, Link
 from lifetest.protocols import Parameter, Quantity, unchecked
 from lifetest_plugins.estimators.mle.edges import closed_ends, free_support_ends
+from lifetest_plugins.intervals.extremes import greatest
 
-_REACH, _ERRORS_PER_REACH = 12.0, 25.0
 _LADDER = np.logspace(-30, 30, 241)
 
 
@@ -65,21 +63,24 @@ def _opened(parameter: Parameter) -> Link:
 
 @attrs.frozen(eq=False)
 class _Region:
-    """Coordinates of order one about the maximum, in which closed ends are the walls of a box.
+    """Coordinates of order one about the maximum, which fold back at each closed end.
+
+    A fold makes an end an ordinary point, which a search can reach, rest on, and leave.
 
     Attributes
     ----------
-    closed : ndarray of bool
-        The parameters that have a closed end; each follows one coordinate alone.
     centre, basis : ndarray
-        The linked parameters are ``centre + basis @ x``.
+        The linked parameters are ``centre + basis @ x``. One with a closed end follows one
+        coordinate alone.
+    walls : ndarray
+        The least and greatest of each ``x``; infinite at an open end.
     """
 
     fit: lt.Fit
-    closed: Array
     links: list[Link]
     centre: Array
     basis: Array
+    walls: Array
 
     @staticmethod
     def of(fit: lt.Fit) -> "_Region":
@@ -100,82 +101,69 @@ class _Region:
             moved = ~closed | (np.arange(len(closed)) == i)
             basis[moved, i] = spread[moved, i] / math.sqrt(spread[i, i])
         basis[rest] = np.linalg.cholesky(spread[rest])
-        return _Region(fit, closed, links, np.array(centre), basis)
-
-    def params(self, x: Array) -> dict[str, Array]:
-        parts = zip(
-            self.fit.problem.parameters, self.links, self.centre + self.basis @ x, strict=True
+        walls = np.array(
+            [
+                link.forward(np.array([p.lower, p.upper]))
+                for p, link in zip(parameters, links, strict=True)
+            ]
         )
+        walls = (walls - np.array(centre)[:, None]) / basis.diagonal()[:, None]
+        return _Region(fit, links, np.array(centre), basis, walls)
+
+    def _unfolded(self, u: Array) -> Array:
+        (low, high), (has_low, has_high) = self.walls.T, np.isfinite(self.walls.T)
+        between = low + (high - low) * np.sin(u / np.sqrt(high - low)) ** 2
+        return np.select(
+            [has_low & has_high, has_low, has_high], [between, low + u**2, high - u**2], u
+        )
+
+    def fold(self, x: Array) -> Array:
+        """Return the coordinates of a point, or of the nearest one within the walls."""
+        (low, high), (has_low, has_high) = self.walls.T, np.isfinite(self.walls.T)
+        x = np.clip(x, low, high)
+        between = np.sqrt(high - low) * np.arcsin(np.sqrt((x - low) / (high - low)))
+        folded = [between, np.sqrt(x - low), np.sqrt(high - x)]
+        return np.select([has_low & has_high, has_low, has_high], folded, x)
+
+    def params(self, u: Array) -> dict[str, Array]:
+        linked = np.moveaxis(self.centre + self._unfolded(u) @ self.basis.T, -1, 0)
+        parts = zip(self.fit.problem.parameters, self.links, linked, strict=True)
         return {p.name: np.clip(link.inverse(at), p.lower, p.upper) for p, link, at in parts}
 
-    def box(self, reach: float) -> tuple[Array, Array]:
-        """Return the least and greatest coordinates, and which of those are true ends."""
-        walls = np.tile([-reach, reach], (len(self.closed), 1)) * _ERRORS_PER_REACH
-        true = np.zeros(walls.shape, bool)
-        for i in np.flatnonzero(self.closed):
-            each, link = self.fit.problem.parameters[i], self.links[i]
-            true[i] = each.includes_lower, each.includes_upper
-            ends = link.forward(np.array([each.lower, each.upper])) - self.centre[i]
-            # Near a finite open end, the floats run out.
-            far = np.array([-reach, reach]) if math.isfinite(each.upper - each.lower) else ends
-            walls[i] = np.clip(np.where(true[i], ends, far) / self.basis[i, i], *walls[i])
-        return walls, true
 
+@np.errstate(all="ignore")
+def edge_bound(fit: lt.Fit, quantity: Quantity, z: float) -> float:
+    """Return the quantity at which the signed root of the deviance is `z`."""
+    region, scale, side = _Region.of(fit), quantity.scale(fit.model), math.copysign(1.0, z)
 
-def _extreme(region: _Region, quantity: Quantity, z: float, reach: float) -> tuple[float, bool]:
-    """Return the quantity's extreme in the region, and whether only `reach` stopped the search."""
-    from scipy.optimize import minimize
-
-    fit, side, (walls, true) = region.fit, math.copysign(1.0, z), region.box(reach)
-
-    def value(x: Array) -> float:
+    def value(u: Array) -> Array:
         with unchecked():
-            return float(quantity.value(fit.model.with_params(region.params(x))))
+            found = quantity.value(fit.model.with_params(region.params(u)))
+        return np.broadcast_to(found, u.shape[:-1])
 
-    def slack(x: Array) -> float:
-        height = float(fit.problem.log_likelihood(region.params(x)))
-        return max(height - fit.loglik + z**2 / 2, -1e6)
+    def loglik(u: Array) -> Array:
+        return fit.problem.log_likelihood(region.params(u))
 
-    axes = np.eye(len(walls))
-    steps = np.clip([*axes, *-axes], *walls.T) / 2
-    centre, values = value(0 * axes[0]), np.array([value(step) for step in steps])
-    spread = np.abs(values - centre).max()
-    if not spread > 1e-13 * abs(centre):
-        return centre, False
+    axes = np.eye(len(region.walls))
+    peak, steps = region.fold(0 * axes[0]), region.fold(np.vstack([axes, -axes]) / 2)
+    centre, moves = float(value(peak)), value(steps) - value(peak)
+    if not (spread := np.abs(moves).max()) > 1e-13 * abs(centre):
+        return centre
 
-    def loss(x: Array) -> float:
+    def gain(u: Array) -> Array:
         # The inverse sine keeps a quantity that runs over decades within the search's grasp.
-        return float(-side * np.arcsinh((value(x) - centre) / spread))
+        return side * np.arcsinh((value(u) - centre) / spread)
 
-    def search(start: Array) -> Any:
-        inside: Any = {"type": "ineq", "fun": slack}
-        with warnings.catch_warnings():
-            # Older scipy reports each step that rounds past a wall.
-            warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            return minimize(
-                loss, start, method="SLSQP", bounds=walls.tolist(), constraints=inside, tol=1e-10
-            )
-
-    near = np.abs(walls) < reach * _ERRORS_PER_REACH
-    corners = (walls * near * region.closed[:, None]).T
-    searches = map(search, (steps[np.argmax(side * values)], *corners))
-    reached = [each.x for each in searches if each.status in (0, 8) and slack(each.x) > -1e-5]
-    if not reached:
+    corners = region.fold(np.where(np.isfinite(region.walls), region.walls, 0.0).T)
+    starts = np.vstack([peak, steps[np.argmax(side * moves)], corners])
+    found = greatest(loglik, gain, starts, fit.loglik - z**2 / 2)
+    if found is None:
         raise lt.NoEstimateError(
             f"The likelihood-ratio bound of {quantity.describe()} could not be found along the "
             "edge of the parameter space."
         )
-    best = min(reached, key=loss)
-    return value(best), bool((~true & (best[:, None] / walls > 0.7)).any())
-
-
-def edge_bound(fit: lt.Fit, quantity: Quantity, z: float) -> float:
-    """Return the quantity at which the signed root of the deviance is `z`."""
-    region, scale = _Region.of(fit), quantity.scale(fit.model)
-    found, stopped = _extreme(region, quantity, z, _REACH)
-    if stopped:
-        # The region has no end this way; the quantity may still level off.
-        nearer, _ = _extreme(region, quantity, z, 0.6 * _REACH)
-        if not abs(scale.forward(np.float64(found)) - scale.forward(np.float64(nearer))) < 0.01:
-            return scale.upper if z > 0 else scale.lower
-    return found
+    # Where the region has no end this way, the quantity may still level off.
+    ends = value(np.array(found))
+    if len(ends) > 1 and not np.ptp(scale.forward(ends)) < 0.01:
+        return scale.upper if z > 0 else scale.lower
+    return float(ends[-1])

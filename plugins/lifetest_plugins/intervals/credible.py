@@ -13,6 +13,8 @@ from lifetest.toolkit import ParameterValue, posterior_of
 class Credible:
     """Quantiles of a quantity's posterior, with its posterior mean as the estimate."""
 
+    serves = ("*",)
+
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""
         return None if isinstance(fit.estimator, HasPosterior) else "the fit has no posterior"

@@ -7,7 +7,7 @@ import attrs
 from scipy.special import fdtri, ndtri
 
 import lifetest as lt
-from lifetest.protocols import Bounds, Quantity
+from lifetest.protocols import Bounds, IntervalMethod, Quantity
 from lifetest_plugins.exact.counted import Counted
 from lifetest_plugins.exact.experiment import HasPivot
 from lifetest_plugins.exact.recognition import OutOfReachError
@@ -86,6 +86,12 @@ def _log_factor(target: Target, p: float) -> float:
     return _inverted(target, p)
 
 
+def _own_method(fit: lt.Fit) -> IntervalMethod | None:
+    """Return the exact method for data other than independent lifetimes, if they have one."""
+    shared = SharedLoadPivots()
+    return fit.problem.kind.exact_intervals() or (None if fit.problem.unserved(shared) else shared)
+
+
 @attrs.frozen
 class Exact:
     """Exact bounds for exponential lifetimes, in steps or at constant stress, at any sample size.
@@ -93,12 +99,15 @@ class Exact:
     It serves complete, Type-I, Type-II, hybrid and progressive Type-II tests, and any quantity
     that follows the life at one tested level. Bounds are conditional on a failure in every step.
     At constant stress it also serves a Weibull law whose shape is fixed, and load-sharing systems.
+    Another kind of data may bring exact bounds of its own.
     """
+
+    serves = ("*",)
 
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""
-        if not fit.problem.has_independent_rows:
-            return SharedLoadPivots().objection(fit, quantity)
+        if own := _own_method(fit):
+            return own.objection(fit, quantity)
         try:
             target = Target.of(fit, quantity)
             if target.reference is not None:
@@ -111,8 +120,8 @@ class Exact:
 
     def bounds(self, fit: lt.Fit, quantity: Quantity, tails: tuple[float, float]) -> Bounds:
         """Return bounds that leave the probabilities `tails` below and above."""
-        if not fit.problem.has_independent_rows:
-            return SharedLoadPivots().bounds(fit, quantity, tails)
+        if own := _own_method(fit):
+            return own.bounds(fit, quantity, tails)
         target = Target.of(fit, quantity)
         below, above = target.tails_of_mean(tails)
         low, high = _log_factor(target, below), _log_factor(target, 1 - above)

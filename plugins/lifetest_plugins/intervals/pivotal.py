@@ -40,7 +40,7 @@ _SIMULATED_UNITS, _FEWEST, _MOST = 2_000_000, 5_000, 100_000
 def _implied_plan(data: lt.LifeData) -> lt.Plan | None:
     """Return the progressive test that data imply if units leave only at failures."""
     failures, suspended = data.lower[data.exact], ~data.failed
-    if data.entry.any() or (data.failed & ~data.exact).any() or (data.count % 1).any():
+    if data.features():
         return None
     if not np.isin(data.lower[suspended], failures).all():
         return None
@@ -112,6 +112,8 @@ class Pivotal:
     seed : int
     """
 
+    serves = ("lifetimes", "interval-censoring")
+
     replicates: int | None = option(replicate_count, default=None)
     seed: int = option(whole_number, default=0)
 
@@ -123,8 +125,10 @@ class Pivotal:
         threshold = family.with_role("lower-end")
         if fit.reduces_to or (threshold and model.fixed.get(threshold.name) != 0):
             return "the family is not location-scale in log time"
-        if model.stresses or not fit.problem.has_independent_rows:
-            return "it needs independent units at one stress"
+        if objection := fit.problem.unserved(self):
+            return objection
+        if model.stresses:
+            return "it needs units at one stress"
         if not fit.result.maximises_likelihood or not fit.params:
             return "it needs a maximum-likelihood estimate"
         if _pivotal_plan(fit.problem.data) is None:

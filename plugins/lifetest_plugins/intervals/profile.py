@@ -1,8 +1,7 @@
 """Profile-likelihood intervals, for any quantity.
 
-The peak of ``loglik - stiffness * (quantity - target)**2 / 2`` lies exactly on the quantity's
-profile, wherever the target is. Moving the target traces the profile with unconstrained searches,
-and the pull of the penalty is the profile's slope, which Newton's method uses to find each end.
+Moving the target of a constrained search traces the profile, and the search also gives the
+profile's slope, which Newton's method uses to find each end.
 """
 
 import functools
@@ -16,11 +15,10 @@ from lifetest.numerics import (
     Array,
     Derivatives,
     derivatives_along,
-    maximize,
     normal_quantile,
 )
 from lifetest.protocols import Bounds, Quantity
-from lifetest.toolkit import ParameterValue, Problem
+from lifetest.toolkit import ParameterValue, Problem, maximize_under
 from lifetest_plugins.intervals.cautions import SECOND_ORDER, cautioned
 from lifetest_plugins.intervals.closed_edge import edge_bound, is_on_edge, reaches_edge
 from lifetest_plugins.intervals.duty import inverted_bounds, meets_a_change
@@ -51,6 +49,7 @@ class _Profile:
     def __init__(self, problem: Problem, quantity: Quantity, fit: lt.Fit) -> None:
         self._problem, self._quantity, self._top = problem, quantity, fit.loglik
         self._loglik: Derivatives = problem.derivatives(1)
+        self._transformed = functools.partial(transformed_at, problem, quantity)
         self._peak = problem.coordinates.of(fit.result.params)[None]
         hessian = self._loglik(self._peak, None)[2][0]
         value, slope, _ = self._measure(self._peak)
@@ -59,45 +58,25 @@ class _Profile:
         self.variance = float(slope[0] @ self._direction)
 
     def _measure(self, x: Array) -> tuple[Array, Array, Array]:
-        transformed = functools.partial(transformed_at, self._problem, self._quantity)
-        return derivatives_along(transformed, x, _STEP * np.eye(x.shape[1]))
+        return derivatives_along(self._transformed, x, _STEP * np.eye(x.shape[1]))
 
     def _point(self, start: Array, target: float, stiffness: float) -> _Point | None:
-        latest: list[Array] = []
-
-        def penalised(x: Array, which: Array) -> tuple[Array, Array, Array]:
-            (loglik, slope, hessian), (value, rate, bend) = self._loglik(x, None), self._measure(x)
-            pull = stiffness * (value - target)
-            outer = stiffness * rate[:, :, None] * rate[:, None, :]
-            latest[:] = x, loglik, slope, value, rate
-            return (
-                loglik - pull * (value - target) / 2,
-                slope - pull[:, None] * rate,
-                hessian - outer - pull[:, None, None] * bend,
-            )
-
-        found = maximize(penalised, start, tolerance=1e-11, max_iterations=60)
-        if not np.isfinite(found.value[0]):
+        found = maximize_under(self._loglik, [self._transformed], start, target, stiffness)
+        if not found.level[0]:
             return None
-        if not np.allclose(latest[0], found.x, rtol=0, atol=1e-4):
-            penalised(found.x, None)
-        x, loglik, slope, value, rate = (each[0] for each in latest)
-        pull = stiffness * (value - target)
-        # A search may end on an asymptote, but not while it is still climbing.
-        if np.abs(slope - pull * rate).max() > 1e-3 * (1 + np.abs(slope).max()):
-            return None
+        loglik, value, pull = found.loglik[0], found.value[0, 0], found.pull[0, 0]
         if loglik > self._top + 1e-3:
             raise lt.NoEstimateError(
                 "The likelihood rises above the fit's own along the profile, so a profile "
                 "interval would mislead. Use a bootstrap interval."
             )
-        return _Point(x[None], float(value), math.sqrt(2 * max(self._top - loglik, 0.0)), pull)
+        return _Point(found.x, float(value), math.sqrt(2 * max(self._top - loglik, 0.0)), pull)
 
     def _meets_infinity(self, x: Array, z: float) -> bool:
         """Tell whether the quantity turns infinite next to `x`, before the deviance is spent."""
         slope = self._measure(x)[1][0]
         points = x + np.outer(np.logspace(-5, 0, 21), np.sign(z) * slope / np.abs(slope).max())
-        infinite = transformed_at(self._problem, self._quantity, points) == z * math.inf
+        infinite = self._transformed(points) == z * math.inf
         return bool((infinite & (self._problem.objective(points) > self._top - z**2 / 2)).any())
 
     def end(self, z: float) -> tuple[float, Array]:
@@ -158,6 +137,8 @@ def _rim(fit: lt.Fit, z: float) -> Array:
 @attrs.frozen
 class Profile:
     """The values of a quantity that a likelihood-ratio test would not reject."""
+
+    serves = ("*",)
 
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""

@@ -17,6 +17,8 @@ from lifetest_plugins.estimators.semiparametric.rank_search import sign_change
 class RankTest:
     """Bounds on the one slope of a ``rank`` fit, which need no standard error."""
 
+    serves = ("lifetimes", "late-entry", "fractional-counts")
+
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""
         if not isinstance(fit.estimator, Rank):

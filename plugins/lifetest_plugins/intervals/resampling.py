@@ -2,19 +2,19 @@
 
 import contextlib
 import math
-from typing import Any
+from collections.abc import Collection
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
 import lifetest as lt
 from lifetest.numerics import Array
-from lifetest.protocols import Bounds, Quantity
-from lifetest.protocols.options import option, whole_number
+from lifetest.protocols import Bounds, Quantity, Sampler
+from lifetest.protocols.options import flag, option, whole_number
 from lifetest.toolkit import (
     Chunk,
     Problem,
-    Reweighted,
     Samples,
     chunks_of,
     estimate_many,
@@ -27,7 +27,6 @@ from lifetest.toolkit import (
 )
 
 _LEAST_YIELD = 0.1
-_SIMULATED = "simulated plan"
 
 
 def order_statistic(ordered: Array, p: float) -> float:
@@ -69,43 +68,14 @@ def quantity_in(fit: lt.Fit, quantity: Quantity, samples: Samples, errors_on: st
 
 
 @attrs.frozen
-class _ResampledPairs:
-    pairs: lt.PairedData
-    picks: Array
-
-    def __len__(self) -> int:
-        return len(self.picks)
-
-    def __getitem__(self, index: int) -> lt.PairedData:
-        pairs, pick = self.pairs, self.picks[index]
-        return lt.PairedData(
-            pairs.x[pick], pairs.x_failed[pick], pairs.y[pick], pairs.y_failed[pick]
-        )
-
-
-def _scheme_of(fit: lt.Fit) -> str:
-    if isinstance(fit.data, lt.PairedData):
-        return "resampled pairs"
-    return _SIMULATED if fit.data.plan and fit.has_parametric_baseline else "random weights"
-
-
-@attrs.frozen
 class _Replicator:
     fit: lt.Fit
     quantity: Quantity
     errors_on: str | None
+    sampler: Sampler
 
     def __call__(self, chunk: Chunk) -> Array:
-        data, rng = self.fit.data, chunk.rng()
-        samples: Any
-        if isinstance(data, lt.PairedData):
-            samples = _ResampledPairs(data, rng.integers(data.n, size=(chunk.size, data.n)))
-        elif data.plan and self.fit.has_parametric_baseline:
-            samples = self.fit.model.simulate_many(data.plan, chunk.size, rng)
-        else:
-            # Each unit's weight is exponential, so no failure ever drops out of a replicate.
-            weights = rng.standard_gamma(data.count, (chunk.size, len(data)))
-            samples = Reweighted(data, weights * (data.n / weights.sum(1, keepdims=True)))
+        samples = self.sampler.draw(chunk.size, chunk.rng())
         with np.errstate(all="ignore"):
             return quantity_in(self.fit, self.quantity, samples, self.errors_on)
 
@@ -128,18 +98,28 @@ class Replicates:
 class Resampling:
     """What the bootstrap intervals share.
 
-    Data with a plan are simulated anew from the fit; other data get fractional random weights.
+    The kind of data draws the samples. Lifetimes with a plan are simulated anew from the fit, and
+    others get fractional random weights, unless `parametric` says otherwise.
     A replicate without an estimate is counted and drawn again.
     """
 
+    serves: ClassVar[Collection[str]] = ("*",)
+
     replicates: int = option(replicate_count, default=2000)
     seed: int | None = option(whole_number, default=None)
+    parametric: bool | None = option(flag, default=None)
 
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""
         if fit.status == "partial":
             return "a partial fit gives no whole model to resample from"
-        if fit.status == "boundary" and fit.reduces_to is None and _scheme_of(fit) != _SIMULATED:
+        if objection := fit.problem.unserved(self):
+            return objection
+        try:
+            sampler = fit.problem.kind.sampler(fit, self.parametric)
+        except lt.NotApplicableError as error:
+            return str(error)[0].lower() + str(error)[1:].rstrip(".")
+        if fit.status == "boundary" and fit.reduces_to is None and not sampler.parametric:
             return "a parameter is at its limit, and resamples of the same data would stay there"
         return None
 
@@ -151,8 +131,8 @@ class Resampling:
         errors_on: str | None = None,
     ) -> Replicates:
         """Collect the replicates, with standard errors on the scale `errors_on` if one is named."""
-        seed, task = seed_or_fresh(self.seed), _Replicator(fit, quantity, errors_on)
-        units = int(fit.data.n) if _scheme_of(fit) == _SIMULATED else len(fit.data)
+        seed, sampler = seed_or_fresh(self.seed), fit.problem.kind.sampler(fit, self.parametric)
+        task = _Replicator(fit, quantity, errors_on, sampler)
         kept, drawn, stream = np.zeros((2, 0)), 0, 0
         while (missing := self.replicates - kept.shape[1]) > 0:
             if drawn >= 200 and kept.shape[1] < _LEAST_YIELD * drawn:
@@ -161,13 +141,13 @@ class Resampling:
                     "few to stand for the test. Use a simpler model, or a profile interval."
                 )
             wanted = math.ceil(missing * (drawn + 1) / (kept.shape[1] + 1) * (1.1 if drawn else 1))
-            chunks = chunks_of(min(wanted, 10 * self.replicates), units, seed, stream)
+            chunks = chunks_of(min(wanted, 10 * self.replicates), sampler.size, seed, stream)
             found = np.concatenate(list(run_chunks(task, chunks)), 1)
             usable = np.flatnonzero(~np.isnan(found).any(0))[:missing]
             drawn += int(usable[-1]) + 1 if len(usable) == missing else found.shape[1]
             kept, stream = np.concatenate([kept, found[:, usable]], 1), stream + 1
 
-        lost, notes = drawn - self.replicates, []
+        lost, notes = drawn - self.replicates, list(sampler.notes)
         if lost:
             notes.append(
                 f"{lost} of {drawn} replicates had no estimate and were drawn again, so the "
@@ -179,6 +159,6 @@ class Resampling:
             "replicates": self.replicates,
             "without_estimate": lost,
             "seed": seed,
-            "resampling": _scheme_of(fit),
+            "resampling": sampler.name,
         }
         return Replicates(kept[0], kept[1], tuple(notes), details)

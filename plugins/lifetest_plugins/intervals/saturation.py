@@ -11,8 +11,7 @@ import lifetest as lt
 from lifetest.numerics import Array
 from lifetest.protocols import Quantity, unchecked
 from lifetest.toolkit import Problem
-
-_WORST = 1e6
+from lifetest_plugins.intervals.extremes import greatest
 
 
 def transformed_at(problem: Problem, quantity: Quantity, x: Array) -> Array:
@@ -37,29 +36,24 @@ def inward_end(fit: lt.Fit, quantity: Quantity, rim: Array, z: float) -> float:
 
     `rim` holds the search coordinates at which each parameter's own interval ends.
     """
-    from scipy.optimize import minimize
-
     problem, side = fit.problem, math.copysign(1.0, z)
     values = side * np.nan_to_num(
         transformed_at(problem, quantity, rim), nan=-side * np.inf, posinf=np.inf, neginf=-np.inf
     )
     if np.isinf(values.max()):
         return side * float(values.max())
-    start, reach = rim[values.argmax()], np.ptp(rim, axis=0) / 20
+    start, reach = rim[values.argmax()], np.ptp(rim, axis=0) / 4
 
-    def loss(move: Array) -> float:
-        value = side * transformed_at(problem, quantity, start + reach * move)
-        return float(np.fmin(values.max() - value, _WORST))
+    def gain(move: Array) -> Array:
+        return side * transformed_at(problem, quantity, start + reach * move) - values.max()
 
-    def slack(move: Array) -> float:
-        return max(float(problem.objective(start + reach * move)) - fit.loglik + z**2 / 2, -_WORST)
+    def loglik(move: Array) -> Array:
+        return problem.objective(start + reach * move)
 
-    found = minimize(
-        loss, 0 * start, method="SLSQP", constraints={"type": "ineq", "fun": slack}, tol=1e-10
-    )
-    if found.status not in (0, 8) or abs(slack(found.x)) > 1e-4 or found.fun >= _WORST:
+    found = greatest(loglik, gain, np.zeros((1, len(start))), fit.loglik - z**2 / 2)
+    if found is None:
         raise lt.NoEstimateError(
             f"The {quantity.describe()} is at an end of its range, and its other bound could not "
             "be found. Use a bootstrap interval."
         )
-    return side * float(values.max() - found.fun)
+    return side * float(values.max() + gain(found[-1]))

@@ -49,6 +49,8 @@ class Semiparametric:
     get Wald intervals.
     """
 
+    serves = ("lifetimes", "late-entry", "fractional-counts")
+
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""
         if fit.has_parametric_baseline or not isinstance(fit.estimator, HasBand):

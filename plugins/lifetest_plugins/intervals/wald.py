@@ -40,6 +40,8 @@ class Wald:
         The expected information needs data that have a plan.
     """
 
+    serves = ("*",)
+
     scale: Literal["transformed", "natural"] = option(
         one_of("transformed", "natural"), default="transformed"
     )

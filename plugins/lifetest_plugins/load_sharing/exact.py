@@ -35,11 +35,11 @@ def _failures_by_rank(fit: lt.Fit) -> dict[str, int]:
 class SharedLoadPivots:
     """Chi-square and F bounds under a shared load; the ``exact`` method hands such fits to it."""
 
+    serves = ("load-sharing", "interval-censoring")
+
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""
-        if isinstance(fit.data, lt.PairedData):
-            return "there is none for paired data"
-        samples = samples_of(fit.data)
+        samples = samples_of(fit.problem.data)
         if not samples or any(sample.ranks[-1] > len(sample.ranks) for sample in samples):
             return "it needs systems that stop at a failure and have every earlier one timed"
         if not fit.result.maximises_likelihood:

@@ -36,7 +36,7 @@ class Sample:
 
 def _sample(data: lt.LifeData) -> Sample | None:
     plan = data.plan
-    if (plan and plan.censoring.fixed_times()) or data.entry.any() or (data.count % 1).any():
+    if (plan and plan.censoring.fixed_times()) or data.features(besides=["interval-censoring"]):
         return None
     order = np.lexsort((data.lower, data.upper))[: data.failed.sum()]
     row = np.repeat(order, data.count[order].astype(int))

@@ -1,7 +1,8 @@
 """Laying the results out as one HTML page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import resources
+from typing import Any
 
 import jinja2
 
@@ -24,6 +25,12 @@ def _references(label: str, pictures: Sequence[Picture], grids: Sequence[Grid]) 
     return "; ".join(wording.numbered(noun, found) for noun, found in places.items() if found)
 
 
+def _tally(data: Mapping[str, Any]) -> Mapping[str, float]:
+    """Count the data in their kind's words, which results of version 0.1.0 lack."""
+    plain = {key: data[key] for key in ("units", "failed", "censored") if key in data}
+    return data.get("tally") or plain
+
+
 def _css_text(text: str) -> str:
     """Escape every character, so that a title stays text in a style sheet."""
     return "".join(f"\\{ord(each):06x}" for each in " ".join(text.split())[:_LONGEST_FOOTER])
@@ -41,6 +48,7 @@ def render(results: lt.Results, sections: Sequence[tuple[str, StepResult]] = ())
     return environment.from_string((files / "report.html.jinja").read_text("utf-8")).render(
         style=(files / "report.css").read_text("utf-8"),
         results=results,
+        tally=_tally(results.data or {}),
         headlines=answer.headlines(steps),
         findings=[(step, _references(step.label, pictures, grids)) for step in steps],
         warnings=answer.warnings_of(steps),

@@ -7,7 +7,7 @@ import attrs
 import lifetest as lt
 from lifetest.protocols import Figure, StepContext, StepResult
 from lifetest.protocols.options import one_of, option
-from lifetest.toolkit import fittable_families
+from lifetest.toolkit import fittable_families, resolve
 
 _INDISTINGUISHABLE = 2.0
 
@@ -27,10 +27,9 @@ class CompareStep:
     candidates: tuple[str | lt.Model, ...] | None = None
     criterion: Literal["aicc", "aic", "bic"] = option(one_of("aicc", "aic", "bic"), default="aicc")
 
-    def _models(self, context: StepContext) -> list[str | lt.Model] | None:
-        if isinstance(context.observations, lt.PairedData):
-            return list(self.candidates) if self.candidates else None
-        listed = list(self.candidates or fittable_families())
+    def _models(self, context: StepContext) -> list[str | lt.Model]:
+        kind = resolve("data", context.observations.kind)
+        listed = list(self.candidates or kind.candidates or fittable_families(kind.families))
         try:
             shared = context.model
         except lt.LifetestError:

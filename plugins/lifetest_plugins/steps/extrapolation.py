@@ -32,21 +32,18 @@ def use_condition(quantity: Quantity) -> Mapping[str, Any]:
 
 def extrapolations(fit: lt.Fit, quantity: Quantity, estimate: float) -> Iterator[str]:
     """Say where an estimate lies outside the test, in stress, time or fraction failing."""
-    data = fit.data
-    if isinstance(data, lt.PairedData):
-        seen = np.maximum(data.x, data.y)
-    else:
-        seen = np.where(data.failed, data.upper, data.lower)
+    data, kind = fit.data, fit.problem.kind
+    longest = kind.times(data).max(initial=0.0) or np.inf
     time = estimate if is_life(quantity) else _option(quantity, "time") or _option(quantity, "life")
     if fit.model.stresses:
-        tested = fit.problem.rows.schedule.visited(seen)
+        tested = kind.stresses(fit.problem)
         for condition in _conditions(fit, quantity, estimate):
             asked = Schedule.of(condition).visited(np.asarray(min(time or np.inf, 1e300)))
             yield from _outside(asked, tested)
-    if time and _FAR * seen.max() < time < np.inf:
+    if time and _FAR * longest < time < np.inf:
         yield (
             f"Far extrapolation: the {quantity.describe()} concerns a time "
-            f"{_roughly(time / seen.max())} times the longest on test. Another model "
+            f"{_roughly(time / longest)} times the longest on test. Another model "
             "that fits as well may answer very differently."
         )
     if (fraction := _fraction_failing(quantity, estimate)) and _FAR * data.n * fraction < 1:

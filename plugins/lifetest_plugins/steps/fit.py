@@ -10,7 +10,6 @@ import numpy as np
 import lifetest as lt
 from lifetest.protocols import (
     Estimator,
-    Figure,
     HasPosterior,
     StepContext,
     StepPreview,
@@ -21,31 +20,6 @@ from lifetest.toolkit import Problem, describe_model, describe_number, name_of, 
 
 _FEW_FAILURES_PER_PARAMETER = 5
 _MOST_LEVELS = 12
-
-
-def _figures(fit: lt.Fit) -> list[Figure]:
-    from lifetest import plots
-
-    if isinstance(fit.data, lt.PairedData):
-        return [
-            Figure("Pairs and fitted joint reliability", lambda ax: plots.joint_plot(fit, ax)),
-            Figure("Reliability of each member", lambda ax: plots.marginal_plot(fit, ax)),
-        ]
-    if not fit.problem.has_independent_rows:
-        return []
-    data, stresses = fit.problem.data, fit.model.stresses
-    survival = Figure("Fitted and empirical reliability", lambda ax: plots.survival_plot(fit, ax))
-    if not fit.problem.rows.schedule.is_constant:
-        profile = Figure(
-            "Stress profile and failures", lambda ax: plots.stress_profile_plot(data, ax)
-        )
-        return [profile, survival]
-    if not fit.has_parametric_baseline:
-        return [survival]
-    paper = Figure("Probability plot", lambda ax: plots.probability_plot(fit, ax))
-    if not stresses:
-        return [paper, survival]
-    return [paper, Figure("Life against stress", lambda ax: plots.life_stress_plot(fit, ax))]
 
 
 def _warnings(fit: lt.Fit) -> list[str]:
@@ -97,7 +71,8 @@ def result_of(fit: lt.Fit) -> StepResult:
     table = attrs.evolve(fit.table(), title="Parameter estimates")
     if isinstance(fit.estimator, HasPosterior):
         table = attrs.evolve(table, columns=("parameter", "posterior mean", "posterior sd"))
-    return StepResult(summary, fit, values, [table, *_levels(fit)], _figures(fit), _warnings(fit))
+    figures = fit.problem.kind.figures(fit)
+    return StepResult(summary, fit, values, [table, *_levels(fit)], figures, _warnings(fit))
 
 
 @attrs.frozen
@@ -142,7 +117,7 @@ class FitStep:
         with contextlib.suppress(lt.OptionError, lt.DataError):
             problem = Problem.pose(data, model.holding(self.fixed, self.free))
             with preview.at("estimator"):
-                if (estimator := self._estimator()).objection(problem):
+                if problem.unserved(estimator := self._estimator()) or estimator.objection(problem):
                     solve(problem, estimator)  # It refuses, and names the estimators that apply.
             return problem.model
         return model

@@ -19,7 +19,6 @@ from lifetest.io.reading.extras import (
 from lifetest.io.reading.headers import WEAK_NAMES
 from lifetest.io.reading.layout import Sheet, read_sheet
 from lifetest.io.reading.lifetimes import read_lifetimes
-from lifetest.io.reading.options import ReadOptions
 from lifetest.io.reading.profile_tables import read_profiles
 from lifetest.io.reading.roles import (
     ROLES,
@@ -34,35 +33,10 @@ from lifetest.io.reading.tables import Source, open_source
 from lifetest.numerics import Array
 
 
-def read_data(source: Any, **options: Any) -> LifeData:
-    """Read life data from a table.
-
-    Columns are found by their usual names. Other columns of numbers become stresses and the rest
-    labels, named by their headers in lower case with underscores.
-
-    Parameters
-    ----------
-    source : path, "-", open file, data frame or dict of columns
-        Delimited text, a plain list of times, or an Excel or OpenDocument workbook. "-" is
-        standard input.
-    **options
-        The fields of `ReadOptions`: ``dialect``, ``columns``, ``time_unit``, ``sheet``,
-        ``decimal``, ``date_order``, ``encoding``, ``separator``, ``failed_values``,
-        ``censored_values``, ``profiles``, ``profiles_sheet`` and ``profile_end``.
-
-    Returns
-    -------
-    LifeData
-
-    Raises
-    ------
-    DataError
-        If the table is malformed, or could be read in two ways. The message names the cell, or the
-        option that settles the matter.
-    """
-    settings = ReadOptions.of(options)
+def read_life_data(opened: Source) -> LifeData:
+    """Read lifetimes, in whichever layout the table has."""
+    settings = opened.options
     check_roles(settings, ROLES)
-    opened = open_source(source, settings)
     sheet = read_sheet(opened, header_score(settings.columns, {**WEAK_NAMES, **names_of(settings)}))
     roles, statuses = assign_roles(sheet)
     if statuses and "time" in settings.columns:

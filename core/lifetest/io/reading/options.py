@@ -10,7 +10,9 @@ import attrs
 from lifetest.errors import OptionError, unknown_name
 from lifetest.io.reading.dialects import DIALECTS
 from lifetest.io.reading.headers import life_unit_named
+from lifetest.protocols import DataKind
 from lifetest.protocols.options import one_of, option
+from lifetest.registry import resolve
 
 _FLAGS = {"failed_values": "failed-value", "censored_values": "censored-value"}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -25,6 +27,10 @@ def _text(value: Any, name: str) -> str:
 def _texts(values: Any, name: str) -> tuple[str, ...]:
     listed = values if isinstance(values, list | tuple | set) else [values]
     return tuple(_text(value, name) for value in listed)
+
+
+def _kind(value: Any, name: str) -> Any:
+    return resolve("data", value)
 
 
 def _dialect(value: Any, name: str) -> Any:
@@ -74,6 +80,8 @@ class ReadOptions:
 
     Parameters
     ----------
+    kind : str, optional
+        The kind of data, such as recurrent, with any options of its own. By default lifetimes.
     dialect : {"jmp", "minitab", "reliasoft", "r", "surpyval", "weibullr"}, optional
         The program whose headers and status codes the table follows.
     columns : mapping of str to str
@@ -104,6 +112,7 @@ class ReadOptions:
         What follows the last step of a profile, if a unit outlasts it.
     """
 
+    kind: DataKind | None = option(_kind, None)
     dialect: Literal["jmp", "minitab", "reliasoft", "r", "surpyval", "weibullr"] | None = option(
         _dialect, None
     )

@@ -1,92 +1,51 @@
-"""Observations as plain data, exact to the last bit and compact when they are many."""
+"""Data sets as plain data. Each kind says what to keep; arrays are packed here."""
 
-import base64
-import zlib
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from lifetest.experiment.data import LifeData
-from lifetest.experiment.plan import Plan
-from lifetest.experiment.stress import Stress
-from lifetest.io.spec import shape_of, to_spec
-from lifetest.kinds.pairs.data import PairedData
-from lifetest.numerics import Array
+from lifetest.io.spec import to_spec
+from lifetest.io.spec.columns import read_numbers, read_repeats, write_numbers, write_repeats
+from lifetest.protocols import Observations
+from lifetest.registry import data_kind
 
-_LONGEST_LIST = 1_000
-_MAX_ROWS = 20_000_000
-_LIFE_COLUMNS = ("lower", "upper", "count", "entry")
-_PAIR_COLUMNS = ("x", "x_failed", "y", "y_failed")
+_KIND, _ARRAY = "$kind", "$array"
+_TYPES: dict[str, Any] = {"f": float, "i": int, "u": int, "b": bool}
 
 
-def _write_numbers(column: Array) -> Any:
-    column = np.ascontiguousarray(column, dtype="<f8")
-    if (column == column[0]).all():
-        return float(column[0])
-    if len(column) <= _LONGEST_LIST:
-        return column.tolist()
-    return {"float64": base64.b64encode(zlib.compress(column.tobytes(), 1)).decode()}
+def _packed(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        flat, code = value.ravel(), value.dtype.kind
+        cells = write_numbers(flat) if code in _TYPES else write_repeats(flat.tolist())
+        return {_ARRAY: code, "shape": list(value.shape), "cells": cells}
+    if isinstance(value, Mapping):
+        return {key: _packed(each) for key, each in value.items()}
+    return write_dataset(value) if hasattr(value, "n_failed") else to_spec(value)
 
 
-def _read_numbers(saved: Any, rows: int) -> Array:
-    if isinstance(saved, Mapping):
-        packed = base64.b64decode(saved["float64"])
-        saved = np.frombuffer(zlib.decompressobj().decompress(packed, 8 * rows + 8), "<f8")
-    return np.broadcast_to(saved, rows).astype(float)
+def _unpacked(saved: Any) -> Any:
+    if not isinstance(saved, Mapping):
+        return saved
+    if isinstance(saved.get(_KIND), str):
+        return read_dataset(saved)
+    if not isinstance(code := saved.get(_ARRAY), str):
+        return {key: _unpacked(each) for key, each in saved.items()}
+    size = math.prod(shape := saved["shape"])
+    if code in _TYPES:
+        return read_numbers(saved["cells"], size).astype(_TYPES[code]).reshape(shape)
+    cells = read_repeats(saved["cells"], size, lambda cell: cell)
+    return np.array(cells, object if code == "O" else np.dtypes.StringDType()).reshape(shape)
 
 
-def _write_repeats(cells: Sequence[Any]) -> dict[str, Any]:
-    """Write each distinct label or profile once, with an index for every row."""
-    places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
-    return {"values": to_spec(list(places)), "index": _write_numbers([places[c] for c in cells])}
+def write_dataset(data: Observations) -> dict[str, Any]:
+    """Return observations as plain data."""
+    return {_KIND: data.kind, **_packed(data_kind(data.kind).save(data))}
 
 
-def _read_repeats(saved: Mapping[str, Any], rows: int, read: Callable[[Any], Any]) -> list[Any]:
-    values = [read(each) for each in saved["values"]]
-    return [values[i] for i in _read_numbers(saved["index"], rows).astype(int).tolist()]
-
-
-def _write_stress(column: Any) -> dict[str, Any]:
-    if isinstance(column, np.ndarray):
-        return {"numbers": _write_numbers(column)}
-    return _write_repeats(column) if isinstance(column, tuple) else {"profile": to_spec(column)}
-
-
-def _read_stress(saved: Mapping[str, Any], rows: int) -> Any:
-    if "numbers" in saved:
-        return _read_numbers(saved["numbers"], rows)
-    read = shape_of(Stress).read
-    return read(saved["profile"]) if "profile" in saved else tuple(_read_repeats(saved, rows, read))
-
-
-def write_dataset(data: LifeData | PairedData) -> dict[str, Any]:
-    """Return observations, with their plan, as plain data."""
-    names = _PAIR_COLUMNS if isinstance(data, PairedData) else _LIFE_COLUMNS
-    saved = {"rows": len(data), **{name: _write_numbers(getattr(data, name)) for name in names}}
-    if isinstance(data, LifeData):
-        saved["stress"] = {name: _write_stress(column) for name, column in data.stress.items()}
-        saved["labels"] = {name: _write_repeats(c.tolist()) for name, c in data.labels.items()}
-        saved["plan"] = to_spec(data.plan)
-        saved["group"] = None if data.group is None else _write_numbers(data.group)
-    return saved
-
-
-def read_dataset(saved: Mapping[str, Any]) -> LifeData | PairedData:
+def read_dataset(saved: Mapping[str, Any]) -> Observations:
     """Invert `write_dataset`."""
-    rows = saved["rows"]
-    if not 0 < rows <= _MAX_ROWS:
-        raise ValueError(f"a data set must have 1 to {_MAX_ROWS:,} rows, not {rows}")
-    if "x" in saved:
-        return PairedData(*(_read_numbers(saved[name], rows) for name in _PAIR_COLUMNS))
-    lower, upper, count, entry = (_read_numbers(saved[name], rows) for name in _LIFE_COLUMNS)
-    return LifeData(
-        lower,
-        upper,
-        count,
-        entry,
-        {name: _read_stress(column, rows) for name, column in saved["stress"].items()},
-        {name: np.array(_read_repeats(c, rows, str)) for name, c in saved["labels"].items()},
-        plan=None if saved["plan"] is None else shape_of(Plan).read(saved["plan"]),
-        group=None if saved["group"] is None else _read_numbers(saved["group"], rows).astype(int),
-    )
+    # Files of version 0.1.0 name no kind, and hold one of these two.
+    kind = saved.get(_KIND) or ("pairs" if "x" in saved else "lifetimes")
+    return data_kind(kind).load({k: _unpacked(each) for k, each in saved.items() if k != _KIND})

@@ -13,10 +13,10 @@ from lifetest.errors import DataError, LifetestError, NotApplicableError
 from lifetest.inference.fit import Fit
 from lifetest.io.results import strict_json
 from lifetest.io.results.datasets import read_dataset, write_dataset
-from lifetest.io.results.fits import Observations, read_fit, write_fit
+from lifetest.io.results.fits import read_fit, write_fit
 from lifetest.io.results.records import MissingFit, Results, StepRecord
 from lifetest.io.spec import to_spec
-from lifetest.protocols import StepResult, Table
+from lifetest.protocols import Observations, StepResult, Table
 from lifetest.registry import Registry, current_registry, using
 from lifetest.registry.discovery import normalised
 from lifetest.registry.kinds import KINDS
@@ -53,7 +53,7 @@ class ResultsWriter:
 
     def _number_of(self, data: Observations) -> int:
         for number, seen in enumerate(self._seen):
-            if seen is data or (len(seen) == len(data) and seen == data):
+            if seen is data or (seen.kind == data.kind and len(seen) == len(data) and seen == data):
                 return number
         self._datasets.append(write_dataset(data))
         self._seen.append(data)

@@ -6,15 +6,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifetest.experiment.data import LifeData
 from lifetest.inference.fit import Fit
 from lifetest.inference.problem import Problem
 from lifetest.io.spec import shape_of, to_spec
-from lifetest.kinds.pairs.data import PairedData
 from lifetest.model.model import Model
-from lifetest.protocols import Estimate, EstimatesBaseline, Estimator, unchecked
-
-Observations = LifeData | PairedData
+from lifetest.protocols import Estimate, EstimatesBaseline, Estimator, Observations, unchecked
 
 
 def write_fit(fit: Fit, number_of: Callable[[Observations], int]) -> dict[str, Any]:

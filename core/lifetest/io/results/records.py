@@ -82,8 +82,8 @@ class Results:
         Why the run stopped early, if it did.
     time_unit : str or None
     data : mapping or None
-        The numbers of ``units``, ``failed`` and ``censored``, and the ``columns`` that were read
-        in each role.
+        The ``kind`` of data and their ``tally`` in its own words; the numbers of ``units``,
+        ``failed`` and ``censored``; and the ``columns`` that were read in each role.
     model, plan : mapping or None
         The pipeline's own, as a file would give them.
     inputs : tuple of mapping

@@ -5,8 +5,8 @@ import numpy as np
 from lifetest.errors import DataError, NoEstimateError
 from lifetest.experiment.stress import selected
 from lifetest.inference.problem import Problem
-from lifetest.kinds.pairs.data import PairedData
-from lifetest.numerics import Array, Maximum
+from lifetest.kinds.lifetimes.likelihood import lifetimes_of
+from lifetest.numerics import Array
 
 
 def _has_full_rank(matrix: Array) -> bool:
@@ -54,7 +54,7 @@ def levels_without_failures(problem: Problem) -> list[str]:
     coefficients = problem.model.structure.link.coefficients
     if not any(each.level_of for each in coefficients):
         return []
-    data = problem.data
+    data = lifetimes_of(problem)
     seen = _features_of(problem, data.failed, data.lower, data.upper).sum(0) > 0
     return [
         each.parameter.name
@@ -98,7 +98,7 @@ def refuse_unidentified_stress(problem: Problem) -> None:
     tested = _free_columns(problem, problem.features)
     if not tested.shape[1]:
         return
-    data, stresses = problem.data, ", ".join(problem.model.stresses)
+    data, stresses = lifetimes_of(problem), ", ".join(problem.model.stresses)
     bracketed = data.failed & ((data.lower > 0) | data.exact)
     failed = _free_columns(problem, _features_of(problem, bracketed, data.lower, data.upper))
     if _has_full_rank(failed):
@@ -137,7 +137,7 @@ def _can_run_off(pulls: Array) -> bool:
 
 def _distinct_failures(problem: Problem) -> int:
     """Count the distinct failures, or at least as many of them as there are parameters."""
-    data, wanted = problem.data, len(problem.names)
+    data, wanted = lifetimes_of(problem), len(problem.names)
     if (distinct := len(np.unique(data.upper[data.failed][: 100 * wanted]))) >= wanted:
         return distinct
     stresses = selected(data.stress, problem.model.stresses, "the data").values()
@@ -153,7 +153,7 @@ def refuse_too_few_failures(problem: Problem, distinct: int | None = None) -> No
     """
     wanted = len(problem.names)
     if distinct is None:
-        if isinstance(problem.observations, PairedData) or problem.is_concave:
+        if problem.lifetimes is None or problem.is_concave:
             return
         distinct = _distinct_failures(problem)
     if distinct < wanted:
@@ -171,38 +171,19 @@ def _held(problem: Problem) -> str:
     )
 
 
-def no_peak(problem: Problem, found: Maximum) -> NoEstimateError | DataError:
-    """Explain a search that ended on no peak."""
-    if not isinstance(problem.observations, PairedData):
-        data = problem.data
-        if not data.upper.all():
-            return DataError(
-                f"{data.origin.cell(int(data.upper.argmin()), 'time')}: a failure at time 0 has "
-                "no finite density in this family. Give it as an interval from 0 to the first "
-                "inspection, or leave out units that were dead on arrival."
-            )
-        if not problem.model.stresses and data.lower.max() <= data.upper.min():
-            return NoEstimateError(
-                "No finite estimate exists: no unit is known to have outlived the first failure, "
-                "so the data favour a law with no spread at all. More failures would help, or "
-                f"{_held(problem)}."
-            )
-    if not np.isfinite(found.value).any():
-        return NoEstimateError(
-            "The data are impossible under every starting value tried. Check that the times lie "
-            "in the family's support and suit its fixed parameters, or give starting values."
+def why_no_peak(problem: Problem) -> NoEstimateError | DataError | None:
+    """Explain a search that ended on no peak, if the times themselves are the cause."""
+    data = lifetimes_of(problem)
+    if not data.upper.all():
+        return DataError(
+            f"{data.origin.cell(int(data.upper.argmin()), 'time')}: a failure at time 0 has "
+            "no finite density in this family. Give it as an interval from 0 to the first "
+            "inspection, or leave out units that were dead on arrival."
         )
-    best = int(np.argmax(found.value))
-    axis = np.linalg.eigh(found.hessian[best])[1][:, -1]
-    mixing = problem.coordinates.mixing
-    share = np.abs(axis if mixing is None else mixing @ axis / np.linalg.norm(mixing, axis=1))
-    loose = [name for name, s in zip(problem.names, share, strict=True) if s > 0.2 * share.max()]
-    remedy = "More failures, a simpler model or a fixed parameter would help."
-    if problem.model.stresses and not problem.rows.schedule.is_constant:
-        remedy += " So would a second stress profile, such as another ramp rate."
-    if found.cut_short:
-        remedy += " The search also ran out of steps: raise max_iterations, or give a start."
-    return NoEstimateError(
-        f"No finite estimate was found: the likelihood is flat or still rising along "
-        f"{', '.join(loose)}, which these data leave not identifiable. {remedy}"
-    )
+    if not problem.model.stresses and data.lower.max() <= data.upper.min():
+        return NoEstimateError(
+            "No finite estimate exists: no unit is known to have outlived the first failure, "
+            "so the data favour a law with no spread at all. More failures would help, or "
+            f"{_held(problem)}."
+        )
+    return None

@@ -1,6 +1,6 @@
 """Splitting the data for a step that runs ``by`` some columns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -9,15 +9,12 @@ import numpy as np
 from lifetest.errors import DataError, OptionError, unknown_name
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
-from lifetest.kinds.pairs.data import PairedData
 
 MAX_GROUPS = 1_000
 
 
-def check_columns(data: LifeData | PairedData | None, by: Sequence[str]) -> LifeData:
-    """Return the data, or refuse columns that cannot split them."""
-    if not isinstance(data, LifeData):
-        raise OptionError("A step can run by a column only if the pipeline has unpaired [data].")
+def groups_of(data: LifeData, by: Sequence[str]) -> list[tuple[Mapping[str, Any], LifeData]]:
+    """Split the data, or refuse the columns. A part made of whole groups keeps their plan."""
     for name in by:
         if name not in data.stress and name not in data.labels:
             raise OptionError(unknown_name("column", name, [*data.stress, *data.labels]))
@@ -28,18 +25,7 @@ def check_columns(data: LifeData | PairedData | None, by: Sequence[str]) -> Life
             )
     if (count := len(set(zip(*map(data.column, by), strict=True)))) > MAX_GROUPS:
         raise OptionError(f"This gives {count:,} groups, but the limit is {MAX_GROUPS:,}.")
-    return data
-
-
-def groups_of(data: LifeData, by: Sequence[str]) -> list[tuple[dict[str, float | str], LifeData]]:
-    """Split the data. A part made of whole groups of the plan remembers them."""
-    return [
-        (
-            {name: v if isinstance(v, float | str) else repr(v) for name, v in values.items()},
-            _with_plan(part, data, values),
-        )
-        for values, part in data.split(by)
-    ]
+    return [(values, _with_plan(part, data, values)) for values, part in data.split(by)]
 
 
 def _with_plan(part: LifeData, whole: LifeData, values: dict[str, Any]) -> LifeData:
@@ -48,7 +34,7 @@ def _with_plan(part: LifeData, whole: LifeData, values: dict[str, Any]) -> LifeD
     rows = np.all([[cell == v for cell in whole.column(name)] for name, v in values.items()], 0)
     members, group = np.unique(whole.group[rows], return_inverse=True)
     if np.isin(whole.group[~rows], members).any():
-        if any(each.load_sharing for each in whole.plan.groups):
+        if whole.kind != "lifetimes":
             raise DataError("Units that share a load cannot be split into groups.")
         return part
     return attrs.evolve(part, plan=Plan.of(whole.plan.groups[k] for k in members), group=group)

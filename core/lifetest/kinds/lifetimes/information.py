@@ -16,10 +16,12 @@ from lifetest.experiment.plan import Plan
 from lifetest.experiment.samples import group_schedule
 from lifetest.experiment.schedule import Schedule
 from lifetest.experiment.stress import triggers_of
-from lifetest.kinds.lifetimes.likelihood import likelihood_of, log_probability, shares_load
-from lifetest.kinds.lifetimes.simulation import refuse_negative_lifetimes, simulate_tests
+from lifetest.inference.problem import Problem
+from lifetest.kinds.lifetimes.likelihood import log_probability
+from lifetest.kinds.lifetimes.simulation import refuse_negative_lifetimes
 from lifetest.model.gradients import Gradients
 from lifetest.model.memory import key_of, remembered
+from lifetest.model.model import Model
 from lifetest.model.structure import Structure
 from lifetest.numerics import Array, comparable, integrate
 from lifetest.protocols import (
@@ -31,30 +33,34 @@ from lifetest.protocols import (
     StoppingScheme,
     UnitWise,
 )
+from lifetest.registry import data_kind
 
 _FEWEST_TESTS, _MOST_TESTS, _SIMULATED_UNITS, _UNITS_PER_CHUNK = 20_000, 60_000, 600_000, 50_000
 _LOG_EDGES = np.array([-36.0, -24, -16, -10, -6, -4, -2, -1, 0, 1, 2, 3, np.log(45.0)])
 _PROBES = np.array([1e-3, 0.1, 1.0])
 
 
-def expected_information(
-    structure: Structure, values: Mapping[str, Array], free: Sequence[Parameter], plan: Plan
-) -> Array:
-    """Return the information about the `free` parameters that `plan` is expected to give."""
+def expected_information(model: Model, plan: Plan) -> Array:
+    """Return the information about the free parameters that `plan` is expected to give."""
+    structure, values, free = model.structure, model.values(), model.parameters
     total = np.zeros((len(free), len(free)))
-    model = structure, tuple(map(comparable, values.values())), tuple(p.name for p in free)
+    key = structure, tuple(map(comparable, values.values())), tuple(p.name for p in free)
     for whole in plan.groups if free else ():
         group = attrs.evolve(whole, n=1) if is_unit_wise(structure, whole) else whole
-        compute = _Group(structure, values, free, group).information
-        total += whole.n / group.n * remembered(("information", model, key_of(group)), compute)
+        compute = _Group(model, structure, values, free, group).information
+        total += whole.n / group.n * remembered(("information", key, key_of(group)), compute)
     if not np.isfinite(total).all():
         raise NotApplicableError("The expected information of this model and plan is not finite.")
     return (total + total.T) / 2
 
 
+def _is_independent(structure: Structure, group: Plan) -> bool:
+    return data_kind(structure.kind_for(group.kind)).independent_rows
+
+
 def has_fixed_law(structure: Structure, group: Plan) -> bool:
     """Tell whether each unit's law is known before the test, whatever the others do."""
-    return not (triggers_of(group.stress) or shares_load(structure, group))
+    return not triggers_of(group.stress) and _is_independent(structure, group)
 
 
 def _has_formula(structure: Structure, group: Plan) -> bool:
@@ -77,18 +83,18 @@ def certain_failures(group: Plan) -> Array | None:
     return np.diff(np.minimum([0, *triggers, last], last))
 
 
-def needs_simulation(
-    structure: Structure, values: Mapping[str, Array], free: Sequence[Parameter], plan: Plan
-) -> bool:
+def needs_simulation(model: Model, plan: Plan) -> bool:
     """Tell whether any of a plan's information comes from simulation."""
+    parts = model, model.structure, model.values(), model.parameters
     return not all(
-        _has_formula(structure, group) or _Group(structure, values, free, group).is_memoryless()
+        _has_formula(model.structure, group) or _Group(*parts, group).is_memoryless()
         for group in plan.groups
     )
 
 
 @attrs.frozen(eq=False, slots=False)
 class _Group:
+    model: Model
     structure: Structure
     values: Mapping[str, Array]
     free: Sequence[Parameter]
@@ -159,7 +165,7 @@ class _Group:
     def is_memoryless(self) -> bool:
         """Tell whether each triggered step has known failures, and one score whatever the age."""
         structure = self.structure
-        if certain_failures(self.plan) is None or shares_load(structure, self.plan):
+        if certain_failures(self.plan) is None or not _is_independent(structure, self.plan):
             return False
         if not (self._is_triggered and structure.damage.only_scales_time):
             return False
@@ -173,8 +179,9 @@ class _Group:
         count = min(max(_SIMULATED_UNITS // self.plan.n, _FEWEST_TESTS), _MOST_TESTS)
         for done in range(0, count, chunk):
             size = min(chunk, count - done)
-            tests = simulate_tests(self.structure, self.values, self.plan, size, rng)
-            likelihood = likelihood_of(self.structure, tests, self.plan)
+            tests = self.model.simulate_many(self.plan, size, rng)
+            problem = Problem(self.model, tests[0], batch=tests)
+            likelihood = problem.kind.likelihood(problem)
             gathered.append(self.gradients.of(lambda at, of=likelihood: of(at, None), axes=2))  # type: ignore[misc]
         score = np.concatenate(gathered)
         return score.T @ score / len(score)

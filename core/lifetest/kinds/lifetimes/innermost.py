@@ -97,6 +97,13 @@ class Innermost:
         return self.survivors + at_risk, failures
 
 
+def risk_sets(data: LifeData) -> tuple[Array, Array, Array]:
+    """Return the distinct exact failure times, the units at risk at each, and those that failed."""
+    cells = Innermost.of(data)
+    failures = cells.covering(cells.weight)
+    return cells.right, cells.survivors + failures, failures
+
+
 def most_likely_hazards(cells: Innermost) -> Array:
     """Maximise the likelihood over the cumulative hazard that each cell adds.
 

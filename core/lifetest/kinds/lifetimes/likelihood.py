@@ -1,25 +1,22 @@
 """The one likelihood of independent rows, for every model and any batch."""
 
-from collections.abc import Callable, Mapping
-from typing import TypeAlias
+from collections.abc import Mapping
 
 import attrs
 import numpy as np
 
-from lifetest.experiment.plan import Plan
+from lifetest.experiment.data import LifeData
 from lifetest.experiment.rows import Rows
-from lifetest.experiment.samples import Samples
+from lifetest.inference.problem import Problem
 from lifetest.kinds.lifetimes.row_terms import RowTerms, Terms, of_replicates
-from lifetest.kinds.load_sharing.likelihood import LoadSharingLikelihood
 from lifetest.model.structure import Structure
 from lifetest.numerics import Array, log_interval_probability
 from lifetest.protocols import Distribution
 
-Likelihood: TypeAlias = Callable[[Mapping[str, Array], Array | None], Array]
-"""Maps parameters of shape ``(..., b, 1)`` and the replicates meant to values ``(..., b)``.
 
-Call it inside ``unchecked()``. A value that is not finite marks impossible parameters.
-"""
+def lifetimes_of(problem: Problem) -> LifeData:
+    """Return the rows of lifetimes that stand for a problem's sample, or refuse its kind."""
+    return problem.data if problem.lifetimes is None else problem.lifetimes
 
 
 def log_probability(law: Distribution, lower: Array, upper: Array) -> Array:
@@ -64,16 +61,3 @@ class RowLikelihood:
                 each = np.where(block.weight == 0, 0.0, each)
             total = total + np.vecdot(each, block.weight)
         return total
-
-
-def shares_load(structure: Structure, plan: Plan | None) -> bool:
-    """Tell whether the units of a test depend on each other through a shared load."""
-    groups = plan.groups if plan is not None else ()
-    return structure.load_factors is not None or any(group.load_sharing for group in groups)
-
-
-def likelihood_of(structure: Structure, samples: Samples, plan: Plan | None) -> Likelihood:
-    """Return the log-likelihood of a batch of samples that followed `plan`."""
-    if shares_load(structure, plan):
-        return LoadSharingLikelihood(structure, samples, plan)
-    return RowLikelihood(structure, samples.rows(structure.link.stresses))

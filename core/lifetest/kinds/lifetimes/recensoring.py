@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
 
 import attrs
@@ -9,11 +10,13 @@ import numpy as np
 
 from lifetest.errors import NotApplicableError
 from lifetest.experiment.data import LifeData
+from lifetest.experiment.features import life_data
 from lifetest.experiment.rows import Rows
+from lifetest.kinds.lifetimes.innermost import risk_sets
 from lifetest.kinds.lifetimes.simulation import refuse_negative_lifetimes
-from lifetest.methods.nonparametric import has_intervals, kaplan_meier
 from lifetest.model.model import Model
 from lifetest.numerics import Array
+from lifetest.protocols import Sampler
 
 _MAX_UNITS = 2_000_000
 # Stress levels with fewer units than this on average say too little about their own censoring.
@@ -74,7 +77,8 @@ class Recensoring:
     @staticmethod
     def of(data: LifeData, stresses: Iterable[str]) -> Recensoring:
         """Estimate the censoring of `data`."""
-        if data.n > _MAX_UNITS or (data.count % 1).any():
+        features = life_data(data).features()
+        if data.n > _MAX_UNITS or "fractional-counts" in features:
             raise NotApplicableError(
                 f"The bootstrap needs whole units, and at most {_MAX_UNITS:,} of them."
             )
@@ -88,14 +92,27 @@ class Recensoring:
         for k in np.unique(level[~units.failed]):
             here = level == k
             time, failed = units.lower[here], units.failed[here]
-            curve = kaplan_meier(LifeData.from_times(time, ~failed, entry=units.entry[here]))
+            leaving = LifeData.from_times(time, ~failed, entry=units.entry[here])
+            times, at_risk, left = risk_sets(leaving)
             # Hazards are capped, so that units who enter after a certain suspension still draw.
-            hazards = -np.log1p(-np.minimum(curve.failures / curve.at_risk, 1 - 1e-16))
+            hazards = -np.log1p(-np.minimum(left / at_risk, 1 - 1e-16))
             # Nobody outlasts a final suspension, even one that is tied with a failure.
-            hazards[-1] = np.inf if curve.time[-1] == curve.end else hazards[-1]
-            levels.append((np.flatnonzero(here & units.failed), curve.time, np.cumsum(hazards)))
-        inspected = [level == k for k in np.unique(level)] if has_intervals(data) else []
+            hazards[-1] = np.inf if times[-1] == time.max() else hazards[-1]
+            levels.append((np.flatnonzero(here & units.failed), times, np.cumsum(hazards)))
+        inspected = (
+            [level == k for k in np.unique(level)] if "interval-censoring" in features else []
+        )
         return Recensoring(units, levels, [(k, _inspections(units.select(k))) for k in inspected])
+
+    def sampler(self, model: Model) -> Sampler:
+        """Return the way to draw such samples from `model`."""
+        name, draw = "complete samples", functools.partial(self.simulate, model)
+        notes: tuple[str, ...] = ()
+        if self.units.n_censored:
+            name = "resampled suspensions"
+            notes = ("No plan was simulated: times of suspension were resampled from the data's.",)
+        name = "the data's inspections" if self.inspections else name
+        return Sampler(name, draw, len(self.units), notes=notes)
 
     def simulate(self, model: Model, replicates: int, rng: np.random.Generator) -> Recensored:
         """Draw lifetimes from `model`, given survival to each unit's entry, and censor them."""

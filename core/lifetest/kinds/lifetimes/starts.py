@@ -12,7 +12,7 @@ import numpy as np
 
 from lifetest.experiment.data import LifeData
 from lifetest.kinds.lifetimes.exact_derivatives import regression_start
-from lifetest.kinds.pairs.data import PairedData
+from lifetest.kinds.lifetimes.likelihood import lifetimes_of
 from lifetest.laws.searching import anchor_of
 from lifetest.model.model import Model
 from lifetest.numerics import Array
@@ -34,7 +34,9 @@ _KEPT, _MAX_STARTS, _MAX_TRIALS = 3, 8, 250
 
 
 @attrs.frozen
-class _PowerLaw(LogLocationScale):
+class PowerLaw(LogLocationScale):
+    """The Weibull law, which the core cannot take from the plugins."""
+
     kernel: ClassVar[Kernel] = ExtremeValueKernel()
     scale: float = positive(role="scale")
     shape: float = positive(role="power")
@@ -42,19 +44,10 @@ class _PowerLaw(LogLocationScale):
 
 def starting_points(problem: Problem) -> Array:
     """Return the most promising starts, as rows of search coordinates."""
-    family, sample = problem.model.distribution, problem.observations
-    if len(problem.start) == len(problem.names) and problem.names:
-        given = problem.coordinates.of(problem.start)[None]
-        others = starting_points(attrs.evolve(problem, start={}))
-        return np.concatenate([given, others])
+    family = problem.model.distribution
     if problem.is_concave and not problem.start:
         return regression_start(problem)
     assert family is not None
-    if isinstance(sample, PairedData):
-        members = ((sample.x, sample.x_failed), (sample.y, sample.y_failed))
-        rates = [max(failed.sum(), 0.5) / time.sum() for time, failed in members]
-        proposals = [{**each, **problem.start} for each in family.law_type.starts(*rates)]
-        return np.array([problem.coordinates.of(each) for each in proposals])
     structure, own = problem.model.structure, {}
     if structure.terms and isinstance(structure.damage, HasStarts):
         features = [name for term in structure.terms for name in term.feature_names]
@@ -107,11 +100,10 @@ def _rescaled(
     if link.replaced.role != "scale":
         return moved
     scale = known.get(name) or guess.anchored(family, {**values, name: 1.0})[name]
-    for key in set(problem.names) - problem.start.keys():
-        if key == "intercept":
-            moved[key] = values[key] + np.log(scale)
-        elif key.startswith(f"{name}["):
-            moved[key] = values[key] * scale
+    for each in link.coefficients:
+        key = each.parameter.name
+        if each.carries_scale and key in problem.names and key not in problem.start:
+            moved[key] = values[key] * scale if each.level_of else values[key] + np.log(scale)
     return moved
 
 
@@ -121,7 +113,7 @@ def _screened(problem: Problem, grids: Sequence[Array]) -> Array:
     points = np.concatenate(grids)
     if len(points) <= 1 or (len(grids) <= _MAX_STARTS and max(map(len, grids)) == 1):
         return np.unique(points, axis=0)
-    pieces = np.array_split(points, -(-len(points) * len(problem.data) // 500_000))
+    pieces = np.array_split(points, -(-len(points) * len(lifetimes_of(problem)) // 500_000))
     value = np.concatenate([problem.objective(piece) for piece in pieces if len(piece)])
     loss = -np.where(value < np.inf, value, -np.inf)
     members = np.split(np.arange(len(points)), np.cumsum([len(grid) for grid in grids])[:-1])
@@ -132,18 +124,15 @@ def _screened(problem: Problem, grids: Sequence[Array]) -> Array:
 
 def _pilot_fits(problem: Problem) -> Iterator[Model]:
     """Yield power-law models that fit the sample; under a profile there can be several."""
-    data = problem.data
+    data = lifetimes_of(problem)
     if not data.upper.all():
         floor = np.min(data.upper[data.upper > 0], initial=2.0) / 2
         lower = np.where(data.upper == 0, floor, data.lower)
         data = attrs.evolve(data, lower=lower, upper=np.where(data.upper == 0, floor, data.upper))
-    model = Model(_PowerLaw, problem.model.life_stress)
-    slopes = {
-        name: float(value) for name, value in problem.fixed.items() if name.startswith("slope[")
-    }
+    model = Model(PowerLaw, problem.model.life_stress)
     if problem.model.structure.link.on_life:
-        names = {each.name for each in model.parameters}
-        model = model.holding({name: slopes[name] for name in slopes.keys() & names})
+        slopes = {c.parameter.name for c in model.structure.link.coefficients if c.is_slope}
+        model = model.holding({n: float(v) for n, v in problem.fixed.items() if n in slopes})
     pilot = type(problem)(model, attrs.evolve(data, plan=None))
     if pilot.rows.schedule.is_constant:
         starts = regression_start(pilot)
@@ -159,7 +148,7 @@ def _pilot_fits(problem: Problem) -> Iterator[Model]:
 
 def pilot_guesses(problem: Problem) -> Iterator[tuple[dict[str, Array], Guess]]:
     """Yield starting coefficients of stress, each with a description of the baseline's sample."""
-    structure, data = problem.model.structure, problem.data
+    structure, data = problem.model.structure, lifetimes_of(problem)
     link = structure.link
     for pilot in _pilot_fits(problem):
         with unchecked():

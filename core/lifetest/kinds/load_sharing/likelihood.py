@@ -16,11 +16,13 @@ from lifetest.errors import DataError, NoEstimateError, NotApplicableError
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
 from lifetest.experiment.rows import Rows
-from lifetest.experiment.samples import Samples, SimulatedTests
+from lifetest.experiment.samples import SimulatedTests
+from lifetest.inference.problem import Problem
 from lifetest.kinds.lifetimes.row_terms import of_replicates
 from lifetest.model.structure import Structure
 from lifetest.numerics import Array, pick
 from lifetest.numerics.stages import log_convolution
+from lifetest.protocols import Parameter
 
 _Values: TypeAlias = Mapping[str, Array]
 
@@ -28,6 +30,13 @@ _Values: TypeAlias = Mapping[str, Array]
 def factor_name(rank: int) -> str:
     """Name the factor that is in force while a system awaits the failure of this rank."""
     return f"load_factor[{rank}]"
+
+
+def factor_parameters(count: int) -> tuple[Parameter, ...]:
+    """Return the first factors as parameters; the first of all is held at 1."""
+    return tuple(
+        Parameter(factor_name(j + 1), 0.0, default=None if j else 1.0) for j in range(count)
+    )
 
 
 @attrs.frozen(eq=False)
@@ -93,13 +102,6 @@ class History:
         return np.where(span > 0, np.minimum(self.before + span, sizes[self.system]), 0)
 
 
-def _systems_of(samples: Samples) -> Array:
-    if isinstance(samples, SimulatedTests):
-        widths = [each.lower.shape[1] for each in samples.records]
-        return np.repeat(np.arange(len(widths)), widths)
-    return samples[0].group
-
-
 def _needed(plan: Plan | None) -> Plan:
     if plan is None:
         raise DataError(
@@ -112,16 +114,20 @@ def _needed(plan: Plan | None) -> Plan:
 class LoadSharingLikelihood:
     """The log-likelihood of systems; with all factors 1 it is that of independent rows."""
 
-    def __init__(self, structure: Structure, samples: Samples, plan: Plan | None) -> None:
-        groups, rows = _needed(plan).groups, samples.rows(structure.link.stresses)
+    def __init__(self, problem: Problem) -> None:
+        structure, rows, system = problem.model.structure, problem.rows, problem.data.group
+        groups = _needed(problem.data.plan).groups
+        if isinstance(problem.batch, SimulatedTests):
+            widths = [each.lower.shape[1] for each in problem.batch.records]
+            system = np.repeat(np.arange(len(widths)), widths)
         self._structure, self._schedule = structure, rows.schedule
-        self._history = history = History.of(rows, _systems_of(samples))
+        self._history = history = History.of(rows, system)
         self._sizes = np.array([group.n for group in groups])
         self._ranks = int((history.before + history.seen + history.unseen).max()) + 1
         reach = history.reach(self._sizes)
         self._known = np.ones((len(groups), self._ranks))
         for k, group in enumerate(groups):
-            given = structure.load_factors or len(group.load_sharing or ()) or group.n
+            given = len(structure.extra) or len(group.load_sharing or ()) or group.n
             if (needed := reach[:, history.system == k].max()) > given:
                 raise DataError(
                     f"System {k + 1} ran on towards failure {needed}, but has only {given} "
@@ -133,7 +139,7 @@ class LoadSharingLikelihood:
     def _factors(self, values: _Values) -> tuple[Array, Array]:
         """Return all factors along the last axis, and where each row's system starts on it."""
         system = self._history.system
-        if not (free := self._structure.load_factors):
+        if not (free := len(self._structure.extra)):
             return self._known.ravel(), system * self._ranks
         columns = [values[factor_name(j + 1)] if j < free else 1.0 for j in range(self._ranks)]
         return np.stack(np.broadcast_arrays(*columns), -1), np.zeros_like(system)
@@ -173,20 +179,6 @@ def _unseen_failures(spans: Array, unseen: Array, factors: Array, now: Array, le
     return total
 
 
-def with_ties_at_threshold(data: LifeData, structure: Structure, held: _Values) -> LifeData:
-    """Time the unseen failures that precede one recorded right on a held threshold.
-
-    They have no room but the threshold itself, so they tie with it, as across any empty gap.
-    """
-    threshold = structure.family.with_role("lower-end") if structure.family else None
-    if threshold is None or structure.terms or not (origin := held.get(threshold.name, 0.0)):
-        return data
-    ends_there = data.upper == origin
-    if not (ends_there & data.exact).any():
-        return data
-    return attrs.evolve(data, lower=np.where(ends_there, data.upper, data.lower))
-
-
 def with_load_factors(
     structure: Structure, data: LifeData, held: Collection[str] = ()
 ) -> Structure:
@@ -201,9 +193,9 @@ def with_load_factors(
     """
     sizes = np.array([group.n for group in _needed(data.plan).groups])
     history = History.of(data.rows(), data.group)
-    count = max(int(history.reach(sizes).max()), structure.load_factors or 1)
+    count = max(int(history.reach(sizes).max()), len(structure.extra), 1)
     last = int((history.before + history.seen + history.unseen).max())
-    first = 1 if structure.load_factors else 2
+    first = 1 if structure.extra else 2
     wanted = [rank for rank in range(first, count + 1) if factor_name(rank) not in held]
     if beyond := [factor_name(rank) for rank in wanted if rank > last]:
         raise NoEstimateError(
@@ -229,4 +221,4 @@ def with_load_factors(
             f"{factor_name(instant[0])} has no finite estimate: no system spent any time awaiting "
             f"failure {instant[0]}. Hold it at a value, or record the times more finely."
         )
-    return attrs.evolve(structure, load_factors=count)
+    return attrs.evolve(structure, extra=factor_parameters(count))

@@ -107,6 +107,12 @@ class StagedLife(Distribution):
             return np.where(np.abs(terms[-1]) < 1e-6 * np.abs(total), value, np.inf)[()]
 
 
+def own_factors(model: Model) -> list[Array]:
+    """Return the load-sharing factors that are parameters of a model."""
+    values = model.values()
+    return [values[each.name] for each in model.structure.extra if model.load_sharing]
+
+
 def stage_rates(model: Model, known: Sequence[float] | None, n: int, ranks: range) -> Array:
     """Return the rate at which a system of `n` awaits each of `ranks`, along the last axis.
 
@@ -114,8 +120,7 @@ def stage_rates(model: Model, known: Sequence[float] | None, n: int, ranks: rang
     """
     factors: Sequence[Array] | None = known
     if factors is None:
-        values, count = model.values(), model.structure.load_factors or 0
-        factors = [values[factor_name(j + 1)] for j in range(count)]
+        factors = own_factors(model)
     if len(factors) < ranks[-1]:
         remedy = "Give them as load_sharing; ones mean no load sharing."
         if known is None and factors:

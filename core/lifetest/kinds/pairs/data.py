@@ -1,5 +1,8 @@
 """Pairs of dependent lifetimes."""
 
+from collections.abc import Container
+from typing import ClassVar
+
 import attrs
 import numpy as np
 
@@ -18,6 +21,8 @@ class PairedData:
     x_failed, y_failed : array_like of bool
         True for a failure.
     """
+
+    kind: ClassVar[str] = "pairs"
 
     x: Array = attrs.field(eq=comparable)
     x_failed: Array = attrs.field(eq=comparable)
@@ -42,6 +47,10 @@ class PairedData:
 
     def __repr__(self) -> str:
         return f"<PairedData: {self.n} pairs, {self.n_failed} failures>"
+
+    def features(self, besides: Container[str] = ()) -> list[str]:
+        """Name what a method must allow for; pairs have no such features."""
+        return []
 
     @property
     def n(self) -> int:

@@ -1,7 +1,5 @@
 """Reading pairs of lifetimes, one pair a row."""
 
-from typing import Any
-
 import numpy as np
 
 from lifetest.errors import DataError, OptionError
@@ -19,7 +17,7 @@ from lifetest.io.reading.roles import (
     only,
 )
 from lifetest.io.reading.status import read_states, refuse_overlooked_status
-from lifetest.io.reading.tables import open_source
+from lifetest.io.reading.tables import Source
 from lifetest.kinds.pairs.data import PairedData
 from lifetest.numerics import Array
 
@@ -35,25 +33,13 @@ _NAMES = {"x": "x", "y": "y"} | {
 }
 
 
-def read_pairs(source: Any, **options: Any) -> PairedData:
-    """Read pairs of right-censored lifetimes from a table with one pair a row.
-
-    Parameters
-    ----------
-    source : path, "-", open file, data frame or dict of columns
-    **options
-        As for `read_data`, without profiles. The roles are ``x`` and ``y`` for the times, and
-        ``x-status``, ``x-failed`` or ``x-censored``, and the same for ``y``.
-
-    Returns
-    -------
-    PairedData
-    """
-    settings = ReadOptions.of(options)
+def read_paired_data(source: Source) -> PairedData:
+    """Read pairs of right-censored lifetimes from a table with one pair a row."""
+    settings = source.options
     check_roles(settings, _ROLES)
     if settings.profiles is not None or settings.profiles_sheet is not None:
         raise OptionError("Pairs take no stress profiles.")
-    sheet = read_sheet(open_source(source, settings), header_score(settings.columns, _NAMES))
+    sheet = read_sheet(source, header_score(settings.columns, _NAMES))
     roles = mapped_roles(sheet)
     for role, found in candidates(sheet, roles, _NAMES).items():
         if role in _MARKS or not _status_is_mapped(settings, role[0]):

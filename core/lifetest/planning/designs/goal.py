@@ -96,7 +96,7 @@ class Goal:
             or (
                 # A criterion that gives only a value may well rest on the information.
                 (figure.is_large_sample() or isinstance(figure, _Plain))
-                and needs_simulation(model.structure, model.values(), model.parameters, plan)
+                and needs_simulation(model, plan)
             )
             for figure in (self.criterion, *(each for each, _ in self.limits.ceilings))
         )

@@ -13,7 +13,7 @@ from lifetest.experiment.plan import Plan
 from lifetest.experiment.samples import SimulatedTests
 from lifetest.inference.batches import estimate_many, fit_or_none, quantity_at
 from lifetest.inference.chunks import Chunk
-from lifetest.inference.fit import Fit
+from lifetest.inference.fit import Fit, objection_of
 from lifetest.inference.interval import seeded, tails_of
 from lifetest.inference.problem import Problem
 from lifetest.model.model import Model
@@ -92,12 +92,14 @@ class Cell:
                 values = fits.one_by_one(lambda fit, _, of=quantity: (fit.estimate(of),) * 2)[0]
             tallies[key_of(e, q)] = _power_sums(values[~np.isnan(values)] - true, 4)
             for m, method in enumerate(self.methods):
-                served = (fit for fit in fits.first_few() if not method.objection(fit, quantity))
+                served = (
+                    f for f in fits.first_few() if not objection_of(method, f.problem, f, quantity)
+                )
                 if like := next(served, None):
                     bounds = self._bounds(fits, like, quantity, method, seeds)
                     tallies[key_of(e, q, m)] = _coverage(bounds, true)
                 else:
-                    objection = method.objection(fits.like, quantity)
+                    objection = objection_of(method, fits.like.problem, fits.like, quantity)
                     tallies[key_of(e, q, m)] = f"The method does not apply: {objection}."
         return tallies
 
@@ -138,7 +140,7 @@ class _Fits:
         self._single: dict[int, Fit | None] = {}
         self.like = next(self.first_few(), None)
         if self.like is None:
-            if objection := estimator.objection(Problem.pose(tests[0], cell.model)):
+            if objection := objection_of(estimator, Problem.pose(tests[0], cell.model)):
                 raise NotApplicableError(f"The estimator does not apply: {objection}.")
             return
         if self.like.has_parametric_baseline:

@@ -33,6 +33,8 @@ class ExpectationMaximisation(BaseEstimator):
         EM stops when a step gains less log-likelihood than this.
     """
 
+    serves = ("lifetimes", "late-entry", "interval-censoring", "fractional-counts")
+
     latent: str | None = None
     max_iterations: int = option(counting_number, default=200)
     tolerance: float = option(positive_number, default=1e-5)
@@ -49,7 +51,9 @@ class ExpectationMaximisation(BaseEstimator):
         return known[name]
 
     def objection(self, problem: Problem) -> str | None:
-        found = objection_to_model(problem) or self._algorithm(problem)
+        found = (
+            super().objection(problem) or objection_to_model(problem) or self._algorithm(problem)
+        )
         return found if isinstance(found, str) else found.objection(problem)
 
     def estimate(self, problem: Problem) -> Estimate:

@@ -10,8 +10,7 @@ from lifetest.toolkit import Problem
 
 
 def _objection_to_data(problem: Problem) -> str | None:
-    data = problem.data
-    plain = (data.failed == data.exact).all() and not data.entry.any()
+    plain = not problem.data.features(besides=["fractional-counts"])
     return None if plain else "it needs exact failure times and no late entry"
 
 

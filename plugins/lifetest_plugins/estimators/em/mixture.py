@@ -20,7 +20,7 @@ class ComponentStep:
 
     def objection(self, problem: Problem) -> str | None:
         """Say why it cannot serve these data, or return None."""
-        return "it cannot allow for late entry" if problem.data.entry.any() else None
+        return "it cannot allow for late entry" if "late-entry" in problem.data.features() else None
 
     def step(self, problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
         """Share each row among the components, and refit each to its share."""

@@ -36,18 +36,15 @@ def _reduced(problem: Problem, family: Family, reduction: Reduction) -> Problem 
     if carried is None:
         return None
     model = problem.model.with_distribution(resolve_family(_unambiguous(reduction.family)))
-    if problem.model.load_sharing:
-        model = model.with_structure(model.structure.sized_for(problem.names))
     known = {each.name: each for each in model.structure.parameters}
-    replaced = problem.model.structure.link.replaced
+    link = problem.model.structure.link
+    scales = {each.parameter.name for each in link.coefficients if each.carries_scale}
     for each in problem.model.structure.parameters:
         if each.name in own or problem.fixed.get(each.name, each.default) == each.default:
             continue
         # An intercept, or a scale per level, means the same only where the scale does.
-        is_scale = replaced is not None and each.name.startswith(("intercept", replaced.name))
-        if each.name not in known or (
-            is_scale and replaced and replaced.name not in reduction.shares
-        ):
+        rescaled = link.replaced is not None and link.replaced.name not in reduction.shares
+        if each.name not in known or (rescaled and each.name in scales):
             return None
         carried[each.name] = problem.fixed[each.name]
     freed = [new for old, new in reduction.shares.items() if old in problem.names and new in known]
@@ -95,12 +92,13 @@ def is_smooth(problem: Problem) -> bool:
 
 def failure_at_edge(problem: Problem, first: bool) -> float | None:
     """Return the exact failure time that a support end can move right up to, if there is one."""
-    data = problem.data
+    if (data := problem.lifetimes) is None:
+        return None
     edge = data.upper.min() if first else data.lower.max()
     return float(edge) if (data.upper[data.exact] == edge).any() else None
 
 
-def _has_pole(problem: Problem, points: Array, first: bool) -> bool:
+def _has_pole(problem: Problem, data: lt.LifeData, points: Array, first: bool) -> bool:
     """Tell whether one end of the support can be moved, and be given an infinite density.
 
     The hunt changes each search coordinate in turn, as these keep the law among the data.
@@ -124,7 +122,7 @@ def _has_pole(problem: Problem, points: Array, first: bool) -> bool:
             return False
         law = law_at(np.concatenate(trials, 1).reshape(-1, 1, len(roles)))
         # Under heavy censoring, the law as a whole is far wider than the data.
-        seen = problem.data.n_failed / problem.data.n
+        seen = data.n_failed / data.n
         width, end = np.ptp(law_at(here).ppf([0.2 * seen, 0.6 * seen])), law.support()[side]
         gaps = np.maximum(1e-9 * width, 1e-12 * np.abs(end)) * np.array([100.0, 10.0, 1.0])
         far, middle, near = law.logpdf(end + (gaps if first else -gaps)).T
@@ -138,10 +136,10 @@ def spikes(problem: Problem, points: Array) -> set[str]:
 
     `points` are rows of search coordinates at which the law is ordinary, such as starts.
     """
-    if not isinstance(data := problem.observations, lt.LifeData) or not data.exact.any():
+    if (data := problem.lifetimes) is None or not data.exact.any():
         return set()
     found = _declared_spikes(problem)
-    found |= {at for at in ("first", "last") if _has_pole(problem, points, at == "first")}
+    found |= {at for at in ("first", "last") if _has_pole(problem, data, points, at == "first")}
     if problem.model.stresses:
         # The coefficients decide which unit is the first or the last.
         return found

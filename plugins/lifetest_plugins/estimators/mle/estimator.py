@@ -11,11 +11,6 @@ from lifetest.protocols.options import counting_number, option
 from lifetest.toolkit import (
     Problem,
     fit_or_none,
-    levels_without_failures,
-    refuse_too_few_failures,
-    refuse_unidentified_stress,
-    refuse_without_failures,
-    samples_with_empty_levels,
 )
 from lifetest_plugins.estimators.mle.batch import sure_peaks
 from lifetest_plugins.estimators.mle.partial import partial_estimate
@@ -37,15 +32,13 @@ class MaximumLikelihood(BaseEstimator):
         Limit on the Newton steps from each start.
     """
 
+    serves = ("*",)
+
     max_iterations: int = option(counting_number, default=150)
 
     def estimate(self, problem: Problem) -> Estimate:
-        if problem.names:
-            refuse_without_failures(problem)
-        if empty := levels_without_failures(problem):
-            return partial_estimate(problem, empty, self.max_iterations)
-        refuse_unidentified_stress(problem)
-        refuse_too_few_failures(problem)
+        if empty := problem.kind.check_existence(problem):
+            return partial_estimate(problem, list(empty), self.max_iterations)
         if not problem.names or problem.exact_derivatives is not None:
             return highest_peak(problem, self.max_iterations)
         try:
@@ -68,9 +61,9 @@ class MaximumLikelihood(BaseEstimator):
     def estimate_batch(self, problem: Problem) -> Estimates | None:
         """Climb in all samples at once, and redo singly those without a sure peak."""
         samples = problem.batch
-        if samples is None or isinstance(problem.observations, lt.PairedData):
+        if samples is None or not problem.kind.fits_batches(samples):
             return None
-        usable = np.broadcast_to(~samples_with_empty_levels(problem), len(samples))
+        usable = np.broadcast_to(~problem.kind.without_estimate(problem), len(samples))
         found = sure_peaks(problem, usable, self.max_iterations)
         if found is None:
             return None

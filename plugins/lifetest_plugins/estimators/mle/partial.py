@@ -7,7 +7,7 @@ import attrs
 
 import lifetest as lt
 from lifetest.protocols import Estimate
-from lifetest.toolkit import Problem, refuse_too_few_failures, refuse_unidentified_stress
+from lifetest.toolkit import Problem
 from lifetest_plugins.estimators.mle.peak import highest_peak
 
 # A log life so long that no unit would age at that level, and yet a float.
@@ -24,10 +24,9 @@ def partial_estimate(problem: Problem, empty: list[str], max_iterations: int) ->
             if each.name in empty
         }
     )
-    refuse_unidentified_stress(held)
-    refuse_too_few_failures(held)
+    held.kind.check_existence(held)
     best = attrs.evolve(highest_peak(held, max_iterations), problem=held)
-    if not problem.rows.schedule.is_constant:
+    if problem.lifetimes is not None and not problem.rows.schedule.is_constant:
         # Units that wear out can age in an early step without failing in it.
         with contextlib.suppress(lt.NoEstimateError):
             aged = highest_peak(problem, max_iterations)

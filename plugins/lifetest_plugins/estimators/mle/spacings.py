@@ -9,14 +9,16 @@ from lifetest.protocols import unchecked
 from lifetest.toolkit import Problem
 
 
+class _Spacings:
+    serves = ("lifetimes", "interval-censoring", "fractional-counts")
+
+
 def spacings_objection(problem: Problem) -> str | None:
     """Say why the data have no spacings, or return None."""
-    if not problem.has_independent_rows:
-        return "it needs independent units with one lifetime each"
+    if objection := problem.unserved(_Spacings):
+        return objection
     if problem.model.stresses:
         return "it needs units of one law, without stress terms"
-    if problem.data.entry.any():
-        return "it does not allow for late entry"
     return None if problem.data.exact.any() else "it needs some exact failure times"
 
 

@@ -44,9 +44,10 @@ def _highest(estimates: list[Estimate]) -> Estimate:
 def _stalled_next_to(problem: Problem, found: Maximum, limit: Estimate) -> bool:
     """Tell whether a search that crept towards a limit ended below it, on much its law."""
     ends = found.x[np.isfinite(found.value) & (found.value < _height(limit))]
-    if problem.model.stresses or not len(ends) or limit.problem is None:
+    data = problem.lifetimes
+    if data is None or problem.model.stresses or not len(ends) or limit.problem is None:
         return False
-    times = problem.data.upper[problem.data.failed]
+    times = data.upper[data.failed]
     values = {name: v[:, None] for name, v in problem.coordinates.params(ends).items()}
     with unchecked():
         reached = problem.model.structure.baseline({**problem.fixed, **values}).cdf(times)

@@ -58,16 +58,20 @@ class RankRegression(BaseEstimator):
         See `lifetest.plotting_positions`. Late entry and intervals need ``midpoint``.
     """
 
+    serves = ("lifetimes", "late-entry", "interval-censoring", "fractional-counts")
+
     on: Literal["y", "x"] = option(one_of("y", "x"), default="y")
     positions: Literal["mean", "median", "hazen", "midpoint"] = option(
         one_of("mean", "median", "hazen", "midpoint"), default="mean"
     )
 
     def objection(self, problem: Problem) -> str | None:
-        if objection := objection_to_model(problem, allows_stress=True):
+        if objection := super().objection(problem) or objection_to_model(
+            problem, allows_stress=True
+        ):
             return objection
         data = problem.data
-        if self.positions != "midpoint" and (data.entry.any() or (data.failed != data.exact).any()):
+        if self.positions != "midpoint" and data.features(besides=["fractional-counts"]):
             return "ranks need exact failure times and no late entry; try positions='midpoint'"
         if any(part.entry.min() > 0 for _, part in data.split(problem.model.stresses)):
             return "no unit was watched from time 0, so the plot has no absolute probabilities"

@@ -22,17 +22,13 @@ _UNWATCHED = (
 )
 
 
-def objection_to_sample(problem: Problem) -> str | None:
+def objection_to_sample(estimator: object, problem: Problem) -> str | None:
     """Say why no estimator for an unknown baseline can serve, or return None."""
     if problem.model.distribution is not None:
         return "it is for an unknown baseline, as in Model(None, life_stress=...)"
-    if not problem.has_independent_rows:
-        return "it needs independent units"
     if not problem.model.stresses:
         return "it needs a stress term; without one, use the Kaplan-Meier estimate"
-    if (problem.data.failed & ~problem.data.exact).any():
-        return "it needs exact failure times, and some lie in intervals"
-    return None
+    return problem.unserved(estimator)
 
 
 @attrs.frozen(eq=False)

@@ -41,6 +41,8 @@ class PartialLikelihood:
     seed : int
     """
 
+    serves = ("lifetimes", "late-entry", "fractional-counts")
+
     ties: Literal["efron", "breslow"] = option(one_of("efron", "breslow"), default="efron")
     scheme: Literal["exact", "euler", "nelson-aalen"] | None = option(
         one_of("exact", "euler", "nelson-aalen"), default=None
@@ -56,7 +58,7 @@ class PartialLikelihood:
     def objection(self, problem: Problem) -> str | None:
         """Say why the method cannot serve this model and data, or return None."""
         damage = problem.model.damage
-        if objection := objection_to_sample(problem):
+        if objection := objection_to_sample(self, problem):
             return objection
         if not isinstance(damage, HazardModel):
             return (
@@ -99,7 +101,7 @@ class PartialLikelihood:
     def _bootstrap_covariance(self, method: Modified, x: Array, notes: list[str]) -> Array:
         problem = method.cohort.problem
         # Fractional counts mark a replicate of another bootstrap, which needs no errors itself.
-        if not self.replicates or (problem.data.count % 1).any():
+        if not self.replicates or "fractional-counts" in problem.data.features():
             return None
         if not len(x):
             return np.zeros((0, 0))

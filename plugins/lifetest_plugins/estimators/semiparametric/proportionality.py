@@ -11,6 +11,7 @@ from lifetest.protocols.options import one_of
 from lifetest.toolkit import Problem, TestResult, refuse_without_failures
 from lifetest_plugins.estimators.semiparametric.cohort import Cohort, Spells, objection_to_sample
 from lifetest_plugins.estimators.semiparametric.cox import Cox
+from lifetest_plugins.estimators.semiparametric.partial_likelihood import PartialLikelihood
 
 Transform: TypeAlias = Literal["kaplan-meier", "rank", "log", "identity"]
 time_transform = one_of("kaplan-meier", "rank", "log", "identity")
@@ -60,7 +61,7 @@ def proportional_hazards_test(
     if not isinstance(model, lt.Model):
         raise lt.OptionError(f"Expected a Model with stress terms, not {type(model).__name__}.")
     problem = Problem.pose(data, lt.Model(None, model.life_stress, "proportional-hazards"))
-    if objection := objection_to_sample(problem):
+    if objection := objection_to_sample(PartialLikelihood, problem):
         raise lt.NotApplicableError(
             f"The test of proportional hazards does not apply: {objection}."
         )

@@ -256,11 +256,13 @@ class Rank:
         are efficient for a Weibull baseline.
     """
 
+    serves = ("lifetimes", "late-entry", "fractional-counts")
+
     weight: Literal["gehan", "log-rank"] = option(one_of("gehan", "log-rank"), default="gehan")
 
     def objection(self, problem: Problem) -> str | None:
         """Say why the method cannot serve this model and data, or return None."""
-        if objection := objection_to_sample(problem):
+        if objection := objection_to_sample(self, problem):
             return objection
         if not problem.model.damage.only_scales_time:
             return "it needs stress that only scales time, as damage='cumulative-exposure' has it"
