@@ -12,6 +12,7 @@ TITLES = {
     "censoring": "Censoring schemes",
     "estimator": "Estimators",
     "criterion": "Design criteria",
+    "data": "Kinds of data",
     "relation": "Life-stress relations",
     "damage": "Damage models",
     "interval": "Interval methods",

@@ -6,6 +6,7 @@ from lifetest.experiment.groups import samples_in
 from lifetest.experiment.rows import Rows
 from lifetest.experiment.samples import Reweighted, Samples, SimulatedTests
 from lifetest.experiment.schedule import Schedule
+from lifetest.experiment.stress import as_condition
 from lifetest.experiment.wording import describe_condition
 from lifetest.inference.batches import (
     estimate_many,
@@ -23,6 +24,7 @@ from lifetest.inference.least_squares import Closest, least_squares
 from lifetest.inference.no_peak import no_peak
 from lifetest.inference.problem import Problem
 from lifetest.inference.quantities import ParameterValue, as_quantity
+from lifetest.io.reading.role_table import RoleTable
 from lifetest.io.reading.tables import Grid, Source
 from lifetest.io.results.records import StepRecord
 from lifetest.kinds.lifetimes.existence import (
@@ -58,6 +60,7 @@ __all__ = [
     "ParameterValue",
     "Problem",
     "Reweighted",
+    "RoleTable",
     "RowKind",
     "Rows",
     "Samples",
@@ -66,6 +69,7 @@ __all__ = [
     "Source",
     "StepRecord",
     "TestResult",
+    "as_condition",
     "as_criterion",
     "as_quantity",
     "check_design_variables",

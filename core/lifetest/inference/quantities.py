@@ -87,6 +87,8 @@ class ParameterValue(BaseQuantity):
 class Quantile(BaseQuantity):
     """The time by which a fraction `p` has failed: ``Quantile(0.1)`` is the B10 life."""
 
+    is_time = True
+
     p: float = option(probability)
     stress: Mapping[str, Stress] | None = _condition()
 
@@ -163,6 +165,8 @@ class FailureProbability(_Probability):
 @attrs.frozen
 class MeanLife(BaseQuantity):
     """The mean time to failure."""
+
+    is_time = True
 
     stress: Mapping[str, Stress] | None = _condition()
 

@@ -11,6 +11,7 @@ import attrs
 from lifetest.errors import OptionError
 from lifetest.experiment.plan import Plan
 from lifetest.io.spec import Fault, Faults, Record, shape_of
+from lifetest.io.spec.shapes import paths_from
 from lifetest.model.model import Model
 from lifetest.pipeline import syntax
 from lifetest.pipeline.consistency import check_consistency
@@ -99,7 +100,7 @@ def _assemble(document: Mapping[str, Any], source: Input, faults: Faults) -> Pip
     read: dict[str, Any] = {}
     readers = {"model": shape_of(Model).read, "plan": shape_of(Plan).read, "data": DataSource.read}
     data, inputs = None, []
-    with using(registry):
+    with using(registry), paths_from(source.path.parent):
         for key in [key for key in readers if key in document]:
             with faults.at(key):
                 read[key] = readers[key](document[key])

@@ -53,6 +53,14 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256("\0".join(map(str, parts)).encode("utf-8", "replace")).hexdigest()
 
 
+def _as_given(option: Any, folder: Path) -> Any:
+    """Record a path as the pipeline file gave it, so that results do not depend on their place."""
+    if isinstance(option, list | tuple):
+        return [_as_given(each, folder) for each in option]
+    inside = isinstance(option, Path) and option.is_relative_to(folder)
+    return option.relative_to(folder).as_posix() if inside else option
+
+
 def _checked(result: Any, task: Task) -> StepResult:
     if not isinstance(result, StepResult):
         raise PluginError(f"The step {task.name!r} must return a StepResult, not {result!r}.")
@@ -164,7 +172,8 @@ class Run:
     ) -> StepRecord:
         owner = type(task.step)
         given = {key: getattr(task.step, key, None) for key in inspect.signature(owner).parameters}
-        options = spec_or_text({key: value for key, value in given.items() if value is not None})
+        folder = self._pipeline.inputs[0].path.parent
+        options = spec_or_text({k: _as_given(v, folder) for k, v in given.items() if v is not None})
         return StepRecord(
             id=task.id,
             name=task.name,

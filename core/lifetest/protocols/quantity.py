@@ -47,7 +47,11 @@ class Quantity(Protocol):
 
 
 class BaseQuantity(abc.ABC):
-    """Base class of quantities; by default they are positive, with a log scale."""
+    """Base class of quantities; by default they are positive, with a log scale.
+
+    A quantity that is a length of time sets ``is_time = True``, and reports give it their unit.
+    One that is not about a lifetime names the kinds of data that it is for in ``serves``.
+    """
 
     __slots__ = ()
 

@@ -14,6 +14,7 @@ from lifetest.registry.discovery import Entry, installed_entries, normalised
 from lifetest.registry.kinds import HOOK_GROUP, KINDS, kind_named, missing_members
 from lifetest.testing import form_checks
 from lifetest.testing.examples import examples
+from lifetest.testing.kind_checks import KIND_CHECKS
 from lifetest.testing.law_checks import BIVARIATE_CHECKS, DAMAGE_CHECKS, LAW_CHECKS
 from lifetest.testing.method_checks import CRITERION_CHECKS, ESTIMATOR_CHECKS, INTERVAL_CHECKS
 from lifetest.testing.scheme_checks import SCHEME_CHECKS
@@ -25,6 +26,7 @@ _RULES: dict[str, tuple[Rule, ...]] = {
     "censoring": SCHEME_CHECKS,
     "estimator": ESTIMATOR_CHECKS,
     "criterion": CRITERION_CHECKS,
+    "data": KIND_CHECKS,
     "relation": (form_checks.features_follow_stress,),
     "damage": DAMAGE_CHECKS,
     "interval": INTERVAL_CHECKS,

@@ -46,7 +46,7 @@ def estimates_every_parameter(estimator: Any) -> Iterator[str]:
 
 def leaves_problem_alone(estimator: Any) -> Iterator[str]:
     problem = _served(estimator, _SMALL).problem(1)
-    before = copy.deepcopy((problem.data, problem.model, problem.start, problem.fixed))
+    before = copy.deepcopy((problem.observations, problem.model, problem.start, problem.fixed))
     try:
         first = dict(estimator.estimate(problem).params)
     except ValueError as error:
@@ -54,7 +54,7 @@ def leaves_problem_alone(estimator: Any) -> Iterator[str]:
             raise
         yield "it tries to change the data that it is given; work on a copy"
         return
-    if before != (problem.data, problem.model, problem.start, problem.fixed):
+    if before != (problem.observations, problem.model, problem.start, problem.fixed):
         yield "it changes the data or model that it is given; work on a copy"
     elif dict(estimator.estimate(problem).params) != first:
         yield "it gives two answers for the same data; seed any randomness"

@@ -8,14 +8,13 @@ import attrs
 import numpy as np
 
 from lifetest.errors import LifetestError
-from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
 from lifetest.experiment.profiles import Steps
 from lifetest.inference.problem import Problem
 from lifetest.methods.comparison import fittable_families
 from lifetest.model.model import Model
 from lifetest.numerics import Array
-from lifetest.protocols import Censoring, Records, StoppingRule, StoppingScheme
+from lifetest.protocols import Censoring, Observations, Records, StoppingRule, StoppingScheme
 from lifetest.registry import current_registry, resolve
 from lifetest.testing.examples import LINEAR, STRESS, Memoryless, WearOut, example_of
 
@@ -45,7 +44,7 @@ class Glances(Censoring):
 class HasExampleTest(Protocol):
     """An estimator that needs data of a kind that the checks cannot make."""
 
-    def example_test(self, n: int, seed: int) -> tuple[Model, LifeData]:
+    def example_test(self, n: int, seed: int) -> tuple[Model, Observations]:
         """Return a model with true values, and data of `n` units that were simulated from it."""
 
 
@@ -55,7 +54,7 @@ class Scenario:
 
     truth: Model
     model: Model
-    test: Plan | LifeData
+    test: Plan | Observations
 
     def problem(self, seed: int) -> Problem:
         """Simulate the test, and pose its fit."""

@@ -22,7 +22,7 @@ def _option(quantity: Any, name: str) -> Any:
 def is_life(quantity: Any) -> bool:
     """Tell whether a quantity is a length of time."""
     inner = quantity.quantity if isinstance(quantity, lt.Marginal) else quantity
-    return isinstance(inner, lt.Quantile | lt.MeanLife | lt.SystemLife)
+    return bool(getattr(inner, "is_time", False))
 
 
 def use_condition(quantity: Quantity) -> Mapping[str, Any]:
@@ -34,7 +34,11 @@ def extrapolations(fit: lt.Fit, quantity: Quantity, estimate: float) -> Iterator
     """Say where an estimate lies outside the test, in stress, time or fraction failing."""
     data, kind = fit.data, fit.problem.kind
     longest = kind.times(data).max(initial=0.0) or np.inf
-    time = estimate if is_life(quantity) else _option(quantity, "time") or _option(quantity, "life")
+    time = (
+        _option(quantity, "time")
+        or _option(quantity, "life")
+        or (estimate if is_life(quantity) else None)
+    )
     if fit.model.stresses:
         tested = kind.stresses(fit.problem)
         for condition in _conditions(fit, quantity, estimate):

@@ -20,6 +20,7 @@ from lifetest.io.reading.headers import WEAK_NAMES
 from lifetest.io.reading.layout import Sheet, read_sheet
 from lifetest.io.reading.lifetimes import read_lifetimes
 from lifetest.io.reading.profile_tables import read_profiles
+from lifetest.io.reading.repeats import refuse_event_log, refuse_histories
 from lifetest.io.reading.roles import (
     ROLES,
     STATUS_ROLES,
@@ -47,8 +48,15 @@ def read_life_data(opened: Source) -> LifeData:
     taken = [*roles.values(), *(column for _, column in statuses)]
     sheet.require_cells(taken)
     spare = without_right_truncation(sheet, (c for c in sheet.columns if c not in taken))
+    # A file that may hold the history of each unit is read as lifetimes only if the user says so.
+    doubted = settings.kind is None
+    if doubted:
+        refuse_event_log(sheet, [column for _, column in statuses])
     states = read_states(sheet, statuses, intervals="upper" in roles) if statuses else None
     lives = read_lifetimes(sheet, roles, states)
+    extras = read_extras(sheet, spare, lives.rows)
+    if doubted and "count" not in roles:
+        refuse_histories(sheet, spare, lives, extras.stress)
     if states is None:
         refuse_life_table(sheet, spare)
     if "count" not in roles and "count" not in settings.columns:
@@ -57,7 +65,6 @@ def read_life_data(opened: Source) -> LifeData:
     if all_failed and not settings.columns.keys() & set(STATUS_ROLES):
         refuse_overlooked_status(spare)
     count = _counts(sheet, roles["count"])[lives.rows] if "count" in roles else None
-    extras = read_extras(sheet, spare, lives.rows)
     stress: dict[str, Any] = dict(extras.stress)
     labels = dict(extras.labels)
     if profiles := _profile_source(opened):

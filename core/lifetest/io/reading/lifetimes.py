@@ -58,7 +58,7 @@ def common_unit(sheet: Sheet, columns: Iterable[Column]) -> None:
             unit, stated_by = own, f"the column {column.title!r}"
 
 
-def _times(sheet: Sheet, column: Column, *, plus: bool = False) -> Array:
+def read_times(sheet: Sheet, column: Column, *, plus: bool = False) -> Array:
     """Read times, NaN where missing."""
     if any(map(looks_like_duration, first_filled(column)[:1])):
         _refuse_time_of_day(sheet, column)
@@ -97,7 +97,7 @@ def _by_state(column: Column, time: Array, states: Array) -> tuple[Array, Array]
 
 def single_times(sheet: Sheet, column: Column, states: Array | None) -> tuple[Array, Array]:
     """Read one time a row as an interval; a trailing ``+`` marks a suspension."""
-    time = _times(sheet, column, plus=True)
+    time = read_times(sheet, column, plus=True)
     _require_times(column, time)
     plus = sheet.numerals(column).plus
     if states is None:
@@ -109,7 +109,7 @@ def single_times(sheet: Sheet, column: Column, states: Array | None) -> tuple[Ar
 def _entry(sheet: Sheet, roles: Roles) -> Array | None:
     if "entry" not in roles:
         return None
-    entry = _times(sheet, roles["entry"])
+    entry = read_times(sheet, roles["entry"])
     entry = np.where(entry == -np.inf, 0, entry)
     if sheet.options.dialect == "surpyval":
         entry = np.where(np.isnan(entry), 0, entry)
@@ -119,7 +119,7 @@ def _entry(sheet: Sheet, roles: Roles) -> Array | None:
 
 def _intervals(sheet: Sheet, roles: Roles, states: Array | None) -> tuple[Array, Array]:
     start, end = roles["lower"], roles["upper"]
-    lower, upper = _times(sheet, start), _times(sheet, end)
+    lower, upper = read_times(sheet, start), read_times(sheet, end)
     no_start = np.isnan(lower) | (lower == -np.inf)
     no_end = np.isnan(upper) | (upper == np.inf)
     if (open_end := dialect_named(sheet.options.dialect).open_end) is not None:
@@ -167,7 +167,7 @@ def _intervals(sheet: Sheet, roles: Roles, states: Array | None) -> tuple[Array,
 def _since_inspection(sheet: Sheet, roles: Roles, states: Array | None) -> tuple[Array, Array]:
     """Read the state at a time, where failures happened after the last inspection."""
     time, upper = single_times(sheet, roles["time"], states)
-    inspected, failed = _times(sheet, roles["lower"]), upper < np.inf
+    inspected, failed = read_times(sheet, roles["lower"]), upper < np.inf
     lower = np.where(failed, inspected, time)
     _require_times(roles["lower"], lower)
     roles["lower"].refuse(
@@ -181,7 +181,7 @@ def _two_lists(sheet: Sheet, roles: Roles, states: Array | None) -> Lifetimes:
     """Read failure times and suspension times that stand side by side."""
     lists = roles["time"], roles["censored-times"]
     common_unit(sheet, lists)
-    times = [_times(sheet, column) for column in lists]
+    times = [read_times(sheet, column) for column in lists]
     failures, suspensions = (np.flatnonzero(~np.isnan(each)) for each in times)
     others = [c for c in sheet.columns if c not in lists and c not in sheet.unnamed]
     if states is not None or (others and np.intersect1d(failures, suspensions).size):

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from lifetest.errors import DataError
 from lifetest.io.reading import limits
-from lifetest.io.reading.options import ReadOptions, spell_option
+from lifetest.io.reading.options import ReadOptions, spell_columns, spell_option
 from lifetest.numerics import Array
 from lifetest.registry import current_registry
+
+if TYPE_CHECKING:
+    from lifetest.io.reading.role_table import RoleTable
 
 
 @attrs.frozen(eq=False)
@@ -42,6 +45,25 @@ class Source:
     def spell(self, option: str, value: str) -> str:
         """Spell an option for a refusal, both as a flag and as an argument."""
         return spell_option(option, value)
+
+    def spell_role(self, role: str, header: str) -> str:
+        """Spell, in the same way, the option that gives a column its role."""
+        return spell_columns({role: header})
+
+    def table(self, headers: Mapping[str, str], required: Collection[str] = ()) -> RoleTable:
+        """Read the table, in any format, and find its columns by role.
+
+        Parameters
+        ----------
+        headers : mapping of str to str
+            For each role, the other headers that mean it, separated by spaces. Write them in lower
+            case, without spaces, punctuation or units. The user's ``columns`` come first.
+        required : collection of str
+            The roles without which the table is refused.
+        """
+        from lifetest.io.reading.role_table import read_roles  # It imports this module.
+
+        return read_roles(self, headers, required)
 
     def check_size(self, rows: int = 0, columns: int = 0, unpacked_bytes: int = 0) -> None:
         """Raise a `DataError` past a limit. Call it before taking the memory."""

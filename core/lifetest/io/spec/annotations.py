@@ -22,6 +22,7 @@ from lifetest.io.spec.shapes import (
     TEXT,
     Anything,
     Choice,
+    FilePath,
     ListOf,
     Number,
     OneOf,
@@ -62,7 +63,7 @@ def shape_of(annotation: Any) -> Shape:
     if (known := vocabulary.shape_of_class(origin)) is not None:
         return known
     if issubclass(origin, os.PathLike):
-        return TEXT
+        return FilePath()
     if attrs.has(origin):
         return Record(origin)
     if issubclass(origin, Mapping):

@@ -1,8 +1,11 @@
 """The forms that plain data can take. Each reads a value and gives its own JSON Schema."""
 
 import abc
+import contextlib
+import contextvars
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import attrs
@@ -76,6 +79,37 @@ class Plain(Shape):
 TEXT = Plain(str, "text", "string")
 FLAG = Plain(bool, "true or false", "boolean")
 NULL = Plain(type(None), "nothing", "null")
+
+
+_folder = contextvars.ContextVar("folder", default=Path())
+
+
+@contextlib.contextmanager
+def paths_from(folder: Path) -> Iterator[None]:
+    """Resolve the relative paths that are read in a ``with`` block against `folder`."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+@attrs.frozen
+class FilePath(Shape):
+    """The path of a file, relative to the document that names it."""
+
+    def wanted(self) -> str:
+        return "the path of a file"
+
+    def fits(self, value: Any) -> bool:
+        return isinstance(value, str)
+
+    def build(self, value: Any) -> Path:
+        path: Path = _folder.get() / value
+        return path
+
+    def schema(self, definitions: Schema) -> Schema:
+        return TEXT.schema(definitions)
 
 
 @attrs.frozen

@@ -10,7 +10,7 @@ from lifetest.experiment.plan import Plan
 from lifetest.io.spec.annotations import Record
 from lifetest.io.spec.experiments import ModelShape, PlanShape
 from lifetest.io.spec.parts import FAMILY_KINDS, FamilyShape, Part
-from lifetest.io.spec.shapes import TEXT, OneOf, Schema, Shape
+from lifetest.io.spec.shapes import TEXT, FilePath, OneOf, Schema, Shape
 from lifetest.io.spec.writing import registered_name
 from lifetest.model.model import Model
 from lifetest.registry import current_registry
@@ -53,7 +53,9 @@ class _ParameterName(Shape):
 
 
 def either(shapes: tuple[Shape, ...]) -> Shape:
-    """Join the shapes of a union. Text beside a part is that part's name."""
+    """Join the shapes of a union. Text beside a part is its name, and beside a path a path."""
+    if FilePath() in shapes:
+        shapes = tuple(shape for shape in shapes if shape != TEXT)
     parts = [shape for shape in shapes if isinstance(shape, Part)]
     if TEXT in shapes:
         others = tuple(shape for shape in shapes if shape != TEXT)

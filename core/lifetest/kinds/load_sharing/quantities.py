@@ -55,6 +55,8 @@ class SystemLife(_OfSystem):
         As for `system_law`.
     """
 
+    is_time = True
+
     p: float | None = option(probability, default=None)
 
     def describe(self) -> str:

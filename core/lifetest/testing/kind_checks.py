@@ -1,0 +1,82 @@
+"""Checks of a kind of data, on the example that it gives of itself."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from lifetest.errors import NotApplicableError
+from lifetest.inference.batches import estimate_many, fit_or_none
+from lifetest.inference.fit import Fit, fit
+from lifetest.inference.problem import Problem
+from lifetest.io.results import strict_json
+from lifetest.io.results.datasets import read_dataset, write_dataset
+from lifetest.model.model import Model
+from lifetest.numerics import gradient
+from lifetest.protocols import DataKind
+
+_TESTS = 400
+# In standard errors of the mean score. A sound kind passes it 99,999 times in 100,000.
+_BIASED = 4.5
+
+
+def _fitted_example(kind: DataKind) -> Fit:
+    truth, data = kind.example(np.random.default_rng(1))
+    return fit(data, truth)
+
+
+def _simulations(kind: DataKind) -> Iterator[tuple[str, Model, Any]]:
+    """Yield each way in which the kind simulates, with the true model and the samples."""
+    rng, fitted = np.random.default_rng(2), _fitted_example(kind)
+    examples = [kind.example(rng) for _ in range(_TESTS)]
+    yield "example", examples[0][0], [data for _, data in examples]
+    with contextlib.suppress(NotApplicableError):
+        sampler = kind.sampler(fitted, parametric=True)
+        yield "simulation of a fit", fitted.model, sampler.draw(_TESTS, rng)
+
+
+def mean_score_is_zero(kind: DataKind) -> Iterator[str]:
+    """At the truth the score has mean zero, unless likelihood and simulation disagree."""
+    for what, truth, samples in _simulations(kind):
+        first = Problem.pose(samples[0], truth)
+        chart = first.coordinates
+        point = chart.of(truth.params)
+
+        def score(data: Any, first: Problem = first, chart: Any = chart, point: Any = point) -> Any:
+            problem = Problem(first.model, data)
+            return gradient(lambda x: problem.log_likelihood(chart.params(x)), point, 1e-3)
+
+        scores = np.array([score(samples[i]) for i in range(len(samples))])
+        drift = scores.mean(0) / scores.std(0) * np.sqrt(len(scores))
+        if not (np.abs(drift) < _BIASED).all():
+            yield (
+                f"its likelihood and its {what} disagree: at the true values the mean score is "
+                f"{np.abs(drift).max():.3g} standard errors from zero"
+            )
+
+
+def batch_equals_single(kind: DataKind) -> Iterator[str]:
+    fitted = _fitted_example(kind)
+    try:
+        samples = kind.sampler(fitted).draw(5, np.random.default_rng(3))
+    except NotApplicableError:
+        return
+    batch = estimate_many(fitted.problem, fitted.estimator, samples, fitted.params).values
+    for i, together in enumerate(batch):
+        alone = fit_or_none(Problem(fitted.problem.model, samples[i]), fitted.estimator)
+        if alone is not None and not np.allclose(together, [*alone.params.values()], rtol=1e-4):
+            yield f"in a batch a sample has the estimates {together}, but alone {alone.params}"
+            return
+
+
+def survives_json(kind: DataKind) -> Iterator[str]:
+    fitted = _fitted_example(kind)
+    loaded = read_dataset(strict_json.loads(strict_json.dumps(write_dataset(fitted.data))))
+    if loaded != fitted.data:
+        yield "saved and loaded, its data do not equal the original; compare arrays by value"
+    elif fit(loaded, fitted.posed.model).params != fitted.params:
+        yield "saved and loaded, its data give other estimates; save all that the likelihood reads"
+
+
+KIND_CHECKS = (mean_score_is_zero, batch_equals_single, survives_json)

@@ -1,0 +1,1 @@
+"""Kinds of data that build on the public modules alone."""
