@@ -9,6 +9,7 @@ nav:
       - accelerated-tests.md
       - step-stress.md
       - damage-models.md
+      - recurrent.md
       - planning.md
       - load-sharing.md
       - bayes.md

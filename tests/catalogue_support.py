@@ -239,6 +239,9 @@ CATALOGUE = {
         lambda c, a: stats.weibull_min(1.75, c, 3 * a),
         ON_FIRST,
     ),
+    "log-linear-hazard": Entry(
+        [(-2.0, 0.7), (-20.0, 3e-9)], lambda t, level, b: mp.exp(level) * mp.expm1(b * t) / b
+    ),
     "log-logistic": Entry(
         _TWO, lambda t, a, b: mp.log1p((t / a) ** b), lambda a, b: stats.fisk(b, 0, a)
     ),
@@ -259,6 +262,9 @@ CATALOGUE = {
     ),
     "mudholkar-kollia": Entry(
         [(0.6, 0.4), (-7.0, -0.5)], lambda t, b, v: tailed((1 + t / b) ** b, v)
+    ),
+    "multiplied-hazard": Entry(
+        [(0.2,), (70.0,)], lambda t, m: m * second(t), options={"base": SECOND}
     ),
     "normal": Entry(_ON_LINE, lambda t, c, a: normal((t - c) / a), stats.norm),
     "odds-tilted": Entry(

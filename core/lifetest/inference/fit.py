@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from lifetest.errors import LifetestError, NoEstimateError, NotApplicableError
-from lifetest.experiment.features import tally_in_words
+from lifetest.experiment.features import noun_of, tally_in_words, unserved_kind
 from lifetest.inference.interval import Interval, Sides, tails_of
 from lifetest.inference.problem import Problem, model_for
 from lifetest.inference.quantities import Quantile, as_quantity
@@ -157,8 +157,20 @@ class Fit(Tabular):
 
     def estimate(self, quantity: Quantity | str) -> float:
         """Return a quantity, or a parameter by name, at the estimated parameters."""
-        self.problem.admit(quantity := as_quantity(quantity))
+        self._admit(quantity := as_quantity(quantity))
         return self._estimate(quantity)
+
+    def _admit(self, quantity: Quantity) -> None:
+        """Refuse a quantity that has no meaning for this kind of data."""
+        kind = self.problem.model.structure.kind_for(self.data.kind)
+        if (serves := getattr(quantity, "serves", None)) is not None:
+            objection = unserved_kind(serves, kind)
+        elif objection := self.problem.kind.lacks_lifetime:
+            objection = f"{noun_of(kind)} have no single lifetime. {objection}"
+        if objection:
+            raise NotApplicableError(
+                f"The {quantity.describe()} has no meaning here: {objection.rstrip('.')}."
+            )
 
     def _estimate(self, quantity: Quantity) -> float:
         try:

@@ -24,7 +24,7 @@ from lifetest.numerics import (
     ascent_step,
     maximize,
 )
-from lifetest.protocols import DataKind, Likelihood, Observations, Parameter, Quantity, unchecked
+from lifetest.protocols import DataKind, Likelihood, Observations, Parameter, unchecked
 from lifetest.registry import data_kind, resolve_family
 
 Objective = Callable[[Array, Array], Array]
@@ -101,17 +101,6 @@ class Problem:
         """Refuse, in the name of `what`, data of a kind or with a feature not in `serves`."""
         if objection := self._unserved(serves):
             raise NotApplicableError(f"{what} does not apply: {objection}.")
-
-    def admit(self, quantity: Quantity) -> None:
-        """Refuse a quantity that has no meaning for this kind of data."""
-        if (serves := getattr(quantity, "serves", None)) is not None:
-            objection = features.unserved_kind(serves, self._kind_name)
-        elif objection := self.kind.lacks_lifetime:
-            objection = f"{features.noun_of(self._kind_name)} have no single lifetime. {objection}"
-        if objection:
-            raise NotApplicableError(
-                f"The {quantity.describe()} has no meaning here: {objection.rstrip('.')}."
-            )
 
     @property
     def data(self) -> LifeData:

@@ -156,6 +156,12 @@ class Registry:
         self._entries.append(entry)
         self._classes.clear()
 
+    def with_part(self, kind: str, name: str, part: type) -> "Registry":
+        """Return a copy in which a name loads `part`, whichever package may provide that name."""
+        copy = self.without()
+        copy._classes[kind, name] = part
+        return copy
+
     def without(self, blocked: Iterable[str] = ()) -> "Registry":
         """Return a copy that lacks some packages, or some parts given as ``package:name``."""
         names = frozenset(map(normalised, blocked))

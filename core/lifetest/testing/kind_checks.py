@@ -1,7 +1,8 @@
 """Checks of a kind of data, on the example that it gives of itself."""
 
 import contextlib
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,9 @@ from lifetest.io.results.datasets import read_dataset, write_dataset
 from lifetest.model.model import Model
 from lifetest.numerics import gradient
 from lifetest.protocols import DataKind
+from lifetest.registry import current_registry, using
+
+Rule = Callable[[DataKind], Iterator[str]]
 
 _TESTS = 400
 # In standard errors of the mean score. A sound kind passes it 99,999 times in 100,000.
@@ -79,4 +83,20 @@ def survives_json(kind: DataKind) -> Iterator[str]:
         yield "saved and loaded, its data give other estimates; save all that the likelihood reads"
 
 
-KIND_CHECKS = (mean_score_is_zero, batch_equals_single, survives_json)
+def _in_place_of_its_name(rule: Rule) -> Rule:
+    """Have the engine find the kind under test, although it may not be the registered one."""
+
+    @functools.wraps(rule)
+    def check(kind: DataKind) -> Iterator[str]:
+        truth, data = kind.example(np.random.default_rng(1))
+        name, registry = truth.structure.kind_for(data.kind), current_registry()
+        with using(registry.with_part("data", name, type(kind))):
+            faults = list(rule(kind))
+        yield from faults
+
+    return check
+
+
+KIND_CHECKS = tuple(
+    map(_in_place_of_its_name, (mean_score_is_zero, batch_equals_single, survives_json))
+)

@@ -7,7 +7,7 @@ import numpy as np
 
 import lifetest as lt
 from lifetest.numerics import Array
-from lifetest.protocols import Anchor, Family, Guess, Reduction, component
+from lifetest.protocols import Family, Guess, Reduction, component
 from lifetest_plugins.distributions.shared.maps import OnLaw
 from lifetest_plugins.distributions.shared.members import base_reduction, member_starts
 
@@ -24,14 +24,15 @@ class MultipliedHazard(OnLaw):
     multiplier: float = lt.positive()
 
     @classmethod
-    def anchor(cls, family: Family) -> Anchor | None:
-        return Anchor("multiplier", "factor")
-
-    @classmethod
     def starts(cls, guess: Guess, family: Family) -> Sequence[Mapping[str, Array]]:
         # With many events, the base is better placed among them than where H reaches 1.
-        trials = (guess, guess.part(0.0, 1.0))
-        return [start for each in trials for start in member_starts(*family.members[0], each)]
+        among = guess.part(0.0, 1.0)
+        gap = guess.log_cumhaz(guess.typical) - among.log_cumhaz(guess.typical)
+        return [
+            {**start, "multiplier": multiplier}
+            for each, multiplier in ((guess, 1.0), (among, np.exp(gap)))
+            for start in member_starts(*family.members[0], each)
+        ]
 
     @classmethod
     def reductions(cls, family: Family) -> Sequence[Reduction]:

@@ -163,7 +163,8 @@ def edge_bound(fit: lt.Fit, quantity: Quantity, z: float) -> float:
             "edge of the parameter space."
         )
     # Where the region has no end this way, the quantity may still level off.
-    ends = value(np.array(found))
-    if len(ends) > 1 and not np.ptp(scale.forward(ends)) < 0.01:
-        return scale.upper if z > 0 else scale.lower
-    return float(ends[-1])
+    ends, limit = value(np.array(found)), scale.upper if z > 0 else scale.lower
+    if len(ends) > 1 and np.ptp(scale.forward(ends)) > 0.01:
+        return limit
+    # A search stops within rounding of a fold, and not on it.
+    return next((x for x in (limit, centre) if abs(ends[-1] - x) < 1e-12 * spread), float(ends[-1]))

@@ -20,7 +20,6 @@ from lifetest.protocols import (
 from lifetest.protocols.options import one_of, option, probability
 from lifetest.toolkit import (
     ParameterValue,
-    Problem,
     as_quantity,
     describe_condition,
     describe_number,
@@ -118,7 +117,6 @@ class EstimateStep:
             model = preview.fitted(self.fit)
         with preview.at("quantity"):
             if model is not None:
-                Problem(model, preview.observations).admit(quantity)
                 _rehearse(quantity, model)
             elif use := use_condition(quantity):
                 _refuse_unknown_stresses(use, preview)

@@ -135,7 +135,7 @@ def example_tables():
     """Yield the CSV files of life data that the examples read, with their options."""
     for pipeline in sorted(EXAMPLES.glob("*/pipeline.toml")):
         data = tomllib.loads(pipeline.read_text(encoding="utf-8")).get("data", {})
-        if data.get("file", "").endswith(".csv") and not data.get("pairs"):
+        if data.get("file", "").endswith(".csv") and not data.keys() & {"pairs", "kind"}:
             options = {key: data[key] for key in ("columns", "dialect") if key in data}
             yield pytest.param(pipeline.parent / data["file"], options, id=pipeline.parent.name)
 

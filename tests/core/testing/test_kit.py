@@ -8,6 +8,7 @@ import lifetest as lt
 from fitting_support import BareWeibull, NadarajahHaghighi
 from lifetest import protocols
 from lifetest.protocols import Bounds, Estimate, Estimates, Records
+from lifetest.registry import current_registry
 from lifetest.testing import check_package, check_part, kit, parametrize_checks
 
 
@@ -127,6 +128,8 @@ def falling_law(self, baseline, load, params):
     return law(cumhaz=lambda self, t: t * np.exp(-t))(scale=1, shape=1)
 
 
+LIFETIMES = current_registry().load("data", "lifetimes")
+FASTER = lt.Model("weibull").with_params({"scale": 1.1, "shape": 1.6})
 FAULTY = [
     ("cumhaz_rises", "falls", law(cumhaz=lambda self, t: t * np.exp(-t))),
     ("cumhaz_rises", "start at 0", law(cumhaz=lambda self, t: np.exp(t / self.scale))),
@@ -220,6 +223,16 @@ FAULTY = [
         "segments_are_ordered",
         "start at 0",
         variant(object, segments=lambda self: protocols.Segments([1, 2], [5, 6])),
+    ),
+    (
+        "mean_score_is_zero",
+        "disagree",
+        variant(LIFETIMES, example=lambda self, rng: (FASTER, LIFETIMES().example(rng)[1])),
+    ),
+    (
+        "survives_json",
+        "do not equal",
+        variant(LIFETIMES, load=lambda self, saved: LIFETIMES().load({**saved, "count": 2})),
     ),
     ("is_a_value", "cannot be pickled", Unpicklable),
     ("annotations_resolve", "Missing", Unresolved),

@@ -69,6 +69,8 @@ def as_array(cells: Any) -> Array:
 
 def as_text(cells: Array) -> Array:
     """Write cells as text without padding."""
+    if cells.dtype.kind in "iu":
+        return cells.astype(TEXT)
     if cells.dtype.kind != "T":
         cells = np.array([_text(cell) for cell in cells], dtype=TEXT)
     return np.strings.strip(cells)

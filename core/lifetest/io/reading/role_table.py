@@ -52,8 +52,12 @@ class RoleTable:
         return self._roles[role].text
 
     def levels(self, role: str) -> tuple[list[str], Array]:
-        """Return a column's different texts, and the index of each row's among them."""
-        return self._roles[role].levels
+        """Return a column's different texts in order of appearance, and each row's index."""
+        levels, index = self._roles[role].levels
+        first = np.full(len(levels), len(index))
+        np.minimum.at(first, index, np.arange(len(index)))
+        order = np.argsort(first)
+        return [levels[k] for k in order.tolist()], np.argsort(order)[index]
 
     def numbers(self, role: str, blanks: bool = False) -> Array:
         """Return a column of finite numbers; with `blanks`, an empty cell is NaN."""

@@ -148,7 +148,7 @@ def _variance(
     """
     system = np.concatenate([data.system, data.system[data.window], data.system])
     place = np.concatenate([first, step, stop])
-    order = np.lexsort((place, system))
+    order = np.argsort(system * len(due) + place, kind="stable")
     gain = np.concatenate([due[first], share, -due[stop]])[order]
     turn = np.repeat([1.0, 0.0, -1.0], [len(first), len(step), len(stop)])[order]
     own, watched, system = np.cumsum(gain), np.cumsum(turn), system[order]

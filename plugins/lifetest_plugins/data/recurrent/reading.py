@@ -77,7 +77,7 @@ def read_recurrent(source: Source, end: End) -> RecurrentData:
     windows = _joined(table, role, windows)
     count = _counts(table, is_event)
     rows = np.repeat(np.arange(len(table)), count)
-    rows = rows[np.lexsort((time[rows], system[rows]))]
+    rows = rows[np.argsort(_places(system[rows], time[rows]), kind="stable")]
     window = _window_of(table, role, windows, rows, system, time)
     cost = None
     if "cost" in table:
@@ -105,10 +105,16 @@ def read_recurrent(source: Source, end: End) -> RecurrentData:
     )
 
 
+def _places(system: Array, age: Array) -> Array:
+    """Return keys that sort by system and then by age, as complex numbers do by their parts."""
+    return system + 1j * age
+
+
 def _systems(source: Source, table: RoleTable, spare: Sequence[str]) -> tuple[list[str], Array]:
     if "system" in table:
         names, system = table.levels("system")
-        table.refuse("system", (np.array(names) == "")[system], "names no system.")
+        if "" in names:
+            table.refuse("system", system == names.index(""), "names no system.")
         return names, system
     if spare and "system" not in source.options.columns:
         raise lt.DataError(
@@ -166,14 +172,15 @@ def _stated(system: Array, start: Array, end: Array) -> _Windows:
 
 def _marked(table: RoleTable, system: Array, time: Array, meaning: Array, end: End) -> _Windows:
     """Return the windows that run from age 0 or a start row to the next end row."""
-    order = np.lexsort((meaning, time, system))
-    last = order[np.diff(system[order], append=-1) != 0]
-    marks = order[meaning[order] != _EVENT]
-    closed = np.zeros(len(last), bool)
+    marks = np.flatnonzero(meaning != _EVENT)
+    marks = marks[np.lexsort((meaning[marks], time[marks], system[marks]))]
+    closed = np.zeros(system.max() + 1, bool)
     final = marks[np.diff(system[marks], append=-1) != 0]
     closed[system[final]] = meaning[final] == _END
     row, kind, age = marks, meaning[marks], time[marks]
-    if (unended := last[~closed]).size:
+    if (unended := np.flatnonzero(~closed[system])).size:
+        unended = unended[np.lexsort((meaning[unended], time[unended], system[unended]))]
+        unended = unended[np.diff(system[unended], append=-1) != 0]
         if end is None:
             table.refuse(
                 "system" if "system" in table else "time",
@@ -222,8 +229,7 @@ def _window_of(
     table: RoleTable, role: str, windows: _Windows, rows: Array, system: Array, time: Array
 ) -> Array:
     """Find the window of the event in each of `rows`, or refuse one that has none."""
-    # Complex numbers sort by their real part and then the imaginary: by system, and then by age.
-    found = np.searchsorted(windows.system + 1j * windows.end, system[rows] + 1j * time[rows])
+    found = np.searchsorted(_places(windows.system, windows.end), _places(system[rows], time[rows]))
     window = np.minimum(found, len(windows.end) - 1)
     inside = (found == window) & (windows.system[window] == system[rows])
     table.refuse(
