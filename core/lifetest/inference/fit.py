@@ -113,7 +113,8 @@ class Fit(Tabular):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader must know before trusting the fit."""
-        return (*self.result.notes, *self.problem.kind.notes(self))
+        kind = self.problem.kind
+        return tuple(dict.fromkeys((*self.result.notes, *kind.notes(self), *kind.cautions(self))))
 
     @functools.cached_property
     def model(self) -> Model:
@@ -247,8 +248,9 @@ class Fit(Tabular):
             lower, upper = math.inf, -math.inf
         estimate = estimate if bounds.estimate is None else bounds.estimate
         described = quantity.describe()
+        notes = tuple(dict.fromkeys((*bounds.notes, *self.problem.kind.cautions(self))))
         return Interval(
-            estimate, lower, upper, level, name, sides, described, bounds.notes, bounds.details
+            estimate, lower, upper, level, name, sides, described, notes, bounds.details
         )
 
     @property

@@ -180,7 +180,7 @@ def _cautions(null: Fit, full: Fit) -> tuple[str, ...]:
         sum(each.role in ("lower-end", "upper-end") for each in fit.posed.parameters)
         for fit in (null, full)
     ]
-    notes = []
+    notes = list(full.problem.kind.cautions(full))
     if ends[1] > ends[0]:
         notes.append("An end of the support is tested, for which the chi-square law is rough.")
     if full.status not in ("interior", "boundary"):

@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 
 from lifetest.errors import NotApplicableError, OptionError
-from lifetest.experiment.features import UNDECLARED
 from lifetest.experiment.plan import Plan
 from lifetest.experiment.stress import Stress, as_condition
 from lifetest.inference.fit import Fit
@@ -31,7 +30,8 @@ class FractionFailing:
 def as_planning_values(truth: Any, plan: Plan) -> Model:
     """Accept a fit, a law, or a model with one value for every parameter, to plan a test with."""
     if isinstance(truth, Fit):
-        truth.problem.require("A plan", UNDECLARED)
+        if truth.problem.kind.lacks_lifetime:
+            raise NotApplicableError("This fit gives no lifetime law to plan a life test with.")
         truth = truth.model
     if not isinstance(truth, Model | Distribution):
         raise OptionError(f"Planning values are a model with parameters or a fit, not {truth!r}.")

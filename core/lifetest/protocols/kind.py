@@ -79,7 +79,7 @@ class Sampler:
     parametric : bool
         Whether the samples come from the fitted model, and not from the data themselves.
     notes : tuple of str
-        What a reader must know about a parametric draw.
+        What a reader must know before trusting such samples.
     """
 
     name: str
@@ -264,6 +264,10 @@ class DataKind(Protocol):
 
     def notes(self, fit: Fit) -> Sequence[str]:
         """Return what a reader must know before trusting a fit of such data."""
+        return ()
+
+    def cautions(self, fit: Fit) -> Sequence[str]:
+        """Return the notes that also go with every interval and likelihood-ratio test of a fit."""
         return ()
 
     def figures(self, fit: Fit) -> Sequence[Figure]:

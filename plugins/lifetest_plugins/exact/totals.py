@@ -60,6 +60,8 @@ def step_totals(data: lt.LifeData, stresses: Iterable[str] | None = None) -> Ste
         raise lt.NotApplicableError(
             "Time on test needs the time of every failure, but some are known only by interval."
         )
+    if others := data.features(besides=["late-entry", "fractional-counts"]):
+        raise lt.NotApplicableError(f"Time on test does not allow for {' or '.join(others)}.")
     names = (
         [stresses]
         if isinstance(stresses, str)

@@ -12,6 +12,16 @@ from lifetest.toolkit import FractionFailing, describe_model, describe_number
 _LONG = 70
 
 
+def fitted_lifetime(fit: lt.Fit) -> lt.Model:
+    """Return a fit's model, if it is one of lifetimes that a test could be planned for."""
+    if fit.problem.kind.lacks_lifetime:
+        raise lt.NotApplicableError(
+            "A life test cannot be planned from this fit, which gives no lifetime law. Give the "
+            "step a 'model' with planning values."
+        )
+    return fit.model
+
+
 @attrs.frozen(kw_only=True)
 class PlanningStep:
     """Base of the steps that plan a test."""
@@ -29,7 +39,7 @@ class PlanningStep:
     def _truth(self, context: StepContext) -> lt.Model:
         guessed = self.model is not None or self.failure_probabilities
         if self.fit is not None or (not guessed and context.has_earlier(lt.Fit)):
-            model = context.earlier(lt.Fit, self.fit).model
+            model = fitted_lifetime(context.earlier(lt.Fit, self.fit))
         else:
             model = self.model or context.model
         model = model.with_params(self.params or {})

@@ -19,6 +19,7 @@ from lifetest.protocols import (
 )
 from lifetest.protocols.options import option, probability
 from lifetest.toolkit import replicate_count
+from lifetest_plugins.steps.planning_values import fitted_lifetime
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,7 +98,7 @@ class StudyStep:
 
     def run(self, context: StepContext) -> StepResult:
         """Do the work."""
-        fitted = context.earlier(lt.Fit).model if context.has_earlier(lt.Fit) else None
+        fitted = fitted_lifetime(context.earlier(lt.Fit)) if context.has_earlier(lt.Fit) else None
         study = lt.study(
             self.models or fitted or context.model,
             self.plans or context.plan,

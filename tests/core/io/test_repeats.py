@@ -19,6 +19,12 @@ LIVES = RNG.weibull(2, 30) * 100
     [
         ENGINES,
         CODED,
+        CODED.drop(index=3),
+        {
+            "unit": UNIT,
+            "hours": HOURS + UNIT,
+            "wear": HOURS / 100 + UNIT % 2 / 3 + HOURS**0.1 * UNIT,
+        },
         CODED.sample(frac=1, random_state=1),
         CODED.rename(columns={"engine": "Lokomotive"}),
         CODED.head(9).rename(columns={"engine": "id"}),

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import lifetest as lt
-from cases import for_cases
+from cases import EXAMPLES, for_cases
 from families_support import law
 from pipeline_support import lifetest, write_pipeline
 from recurrent_support import engines, fleet_table, histories, one_system, repairs
@@ -112,6 +112,7 @@ def test_systems_that_differ_are_flagged_and_robust_errors_follow_the_jackknife(
     data = lt.read_data(fleet_table(1, 200, frailty=1.0), kind="recurrent")
     plain, robust = lt.fit(data, ON_LOAD), lt.fit(data, ON_LOAD, "robust")
     assert "overdispersion" in plain.notes[0]
+    assert plain.interval("shape").notes == plain.notes
     left_out = [
         lt.fit(data.select(np.arange(200) != k), ON_LOAD).params["slope[load]"] for k in range(200)
     ]
@@ -216,3 +217,44 @@ def test_the_steps_of_one_system(tmp_path):
         "run", write_pipeline(tmp_path, "growth", b10, **options), "--out", tmp_path / "o"
     )
     assert "no single lifetime" in done.output
+
+
+def test_the_spread_of_systems_says_nothing_of_one_that_stands_alone():
+    table = fleet_table(1, 40)
+    model = lt.Model("exponential", {"load": "per-level"})
+
+    def with_a_level_of(systems):
+        load = np.where(table["system"] < systems, 3.0, table["load"])
+        return lt.read_data({**table, "load": load}, kind="recurrent")
+
+    with pytest.raises(lt.NoEstimateError, match="'0' all but alone"):
+        lt.fit(with_a_level_of(1), model, "robust")
+    with pytest.raises(lt.NotApplicableError, match="all but alone"):
+        lt.fit(with_a_level_of(1), model).interval("scale[3]", "bootstrap", parametric=False)
+    (note,) = lt.fit(with_a_level_of(3), model, "robust").interval("scale[3]").notes[-1:]
+    assert "of the information" in note
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_very_many_events_of_one_system(seed):
+    ages = np.random.default_rng(seed).uniform(0, 4000, 50_000)
+    data = one_system(ages, end=4000)
+    assert lt.fit(data, "exponential").params["scale"] == pytest.approx(4000 / 50_000)
+    assert lt.fit(data, "weibull").params["shape"] == pytest.approx(1 / np.log(4000 / ages).mean())
+
+
+@pytest.mark.parametrize("lives", [1000.25, 30_000])
+def test_renewals_of_a_narrow_law_are_not_aliased(lives):
+    model = lt.Model(law("gamma", scale=1, shape=1e4))
+    expected = special.gammainc(1e4 * np.arange(1, 2 * lives), 1e4 * lives).sum()
+    found = lt.quantity("renewal-function", time=1e4 * lives).value(model)
+    assert found == pytest.approx(expected, rel=1e-3)
+
+
+def test_no_life_test_is_planned_from_a_process(tmp_path):
+    sized = {"name": "sample-size", "quantity": "shape", "precision": 1.2, "plan": {"n": 10}}
+    data = {"file": str(EXAMPLES / "valve-seats" / "engines.csv"), "kind": "recurrent"}
+    with pytest.raises(lt.NotApplicableError, match="no lifetime law"):
+        lt.run_pipeline(write_pipeline(tmp_path, "fit", sized, data=data, model="weibull"))
+    with pytest.raises(lt.NotApplicableError, match="no lifetime law"):
+        lt.sample_size(lt.fit(engines(), "weibull"), lt.Plan(10), "shape", 1.2)

@@ -104,3 +104,52 @@ def test_gaps():
         LOG.gaps()
     with pytest.raises(lt.NotApplicableError, match="unknown time since its last repair"):
         repairs(("A", 2, "start"), ("A", 4, "event"), ("A", 9, "end")).gaps()
+
+
+@pytest.mark.parametrize(
+    ("header", "codes", "options"),
+    [
+        ("Status (0 = failed)", [0, 0, 1, 1], {}),
+        ("Censor (1 = failed)", [1, 1, 0, 0], {}),
+        ("Censor", [0, 0, 1, 1], {"dialect": "jmp"}),
+        ("status", [2, 2, 1, 1], {"failed_values": [2]}),
+        ("suspended", [0, 0, 1, 1], {}),
+        ("type", [*"FFEE"], {}),
+    ],
+)
+def test_the_codes_of_spells_mean_what_they_do_for_lifetimes(header, codes, options):
+    spells = {"id": [*"AAAB"], "start": [0, 5, 7, 0], "stop": [5, 7, 8, 4], header: codes}
+    assert lt.read_data(spells, kind="recurrent", **options).time.tolist() == [5, 7]
+
+
+def test_bare_codes_of_spells_are_not_guessed():
+    with pytest.raises(lt.DataError, match="--failed-value 1"):
+        lt.read_data({"start": [0, 5], "stop": [5, 8], "status": [1, 0]}, kind="recurrent")
+
+
+def test_a_constant_start_is_a_late_entry_and_no_end():
+    table = {"system": [*"ABC"], "start": [2, 0, 1], "time": [5, 7, None]}
+    data = lt.read_data(table, kind={"name": "recurrent", "end": 100})
+    assert (data.start.tolist(), data.end.tolist()) == ([2, 0, 1], [100] * 3)
+    assert data.time.tolist() == [5, 7]
+    with pytest.raises(lt.DataError, match="no end of observation"):
+        lt.read_data(table, kind="recurrent")
+    with pytest.raises(lt.DataError, match="no time"):
+        lt.read_data(table, kind=TO_LAST_EVENT)
+
+
+@pytest.mark.parametrize("cells", [["failed", "end", "end"], [3, 2, 1]])
+def test_a_column_that_may_be_a_status_or_count_is_not_passed_over(cells):
+    table = {"system": [*"AAB"], "time": [5, 9, 10], "what": cells}
+    with pytest.raises(lt.DataError, match="'what' may say"):
+        lt.read_data(table, kind=TO_LAST_EVENT)
+    assert lt.read_data(table, kind=TO_LAST_EVENT, columns={"event": ""}).n_failed == 3
+
+
+def test_systems_are_chosen_by_name_index_or_mask():
+    assert (
+        LOG.select("B") == LOG.select(1) == LOG.select([False, True]) == LOG.split("system")[1][1]
+    )
+    for choice in (["C"], [2], [True]):
+        with pytest.raises(lt.OptionError):
+            LOG.select(choice)

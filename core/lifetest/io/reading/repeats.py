@@ -20,7 +20,7 @@ _NAMES_A_UNIT = re.compile(
     r"(system|unit|serial|engine|machine|asset|vehicle|equipment|subject|device|specimen|item|sn)?"
     r"(id|no|nr|number|name)?"
 )
-_NAMES_A_SYSTEM = re.compile("system|engine|vehicle|asset")
+_NAMES_A_SYSTEM = re.compile("system|engine|vehicle|asset|vin$")
 _NAMES_A_READING = re.compile("reading|measure")
 # So many labels must share a pattern before it is more than chance, with such a header or without.
 _FEW_LABELS, _MANY_LABELS = 3, 8
@@ -57,7 +57,8 @@ def _is_history(column: Column, unit: Array, lives: Lifetimes, named: bool) -> s
         chained = lives.entry[order][1:] == time[:-1]
         if chained[goes_on].all() and failed[:-1][goes_on].any():
             return "goes on being watched after a failure"
-    if (failed == np.append(goes_on, False)).all():
+    # One label in ten may lack its end.
+    if failed[:-1][goes_on].all() and (~failed).sum() >= len(sizes) - len(sizes) // 10:
         # Groups of one size that all stop at one time are those of a test.
         irregular = np.ptp(sizes) > 0 or (named and np.ptp(time[~failed]) > 0)
         if irregular and len(sizes) >= (_FEW_LABELS if named else _MANY_LABELS):
@@ -79,10 +80,15 @@ def _has_readings(unit: Array, time: Array, others: Mapping[str, Array], named: 
         return False
     # Inspected lifetimes share their times too, but a label's would then tie or skip at random.
     on_a_grid = labels > 1 and len(unit) >= 0.8 * labels * len(np.unique(time))
+    turn = np.arange(len(unit)) - np.searchsorted(unit, unit)
+    in_rounds = (
+        named and len(unit) >= 16 and labels > 2 and (np.diff(turn[np.argsort(time)]) >= 0).all()
+    )
     for name, values in others.items():
         steps = np.diff(values[order])[goes_on]
         measured = len(np.unique(values)) > len(values) / 4 and (steps != 0).mean() > 0.5
-        if (on_a_grid and measured and np.ptp(steps) > 0) or (
+        repeated = on_a_grid or (in_rounds and abs(np.sign(steps).mean()) > 0.6)
+        if (repeated and measured and np.ptp(steps) > 0) or (
             named and _NAMES_A_READING.match(name)
         ):
             return True

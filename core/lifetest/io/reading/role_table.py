@@ -7,19 +7,24 @@ import numpy as np
 
 from lifetest.errors import DataError, OptionError
 from lifetest.experiment.columns import Origin
+from lifetest.io.reading.dialects import State
 from lifetest.io.reading.extras import read_extras
 from lifetest.io.reading.headers import by_word
 from lifetest.io.reading.layout import Sheet, read_sheet
 from lifetest.io.reading.lifetimes import common_unit, read_times
 from lifetest.io.reading.options import spell_columns
 from lifetest.io.reading.roles import (
+    STATUS_ROLES,
     Roles,
     candidates,
     check_roles,
     header_score,
+    holds_dates,
     mapped_roles,
+    names_of,
     only,
 )
+from lifetest.io.reading.status import read_states
 from lifetest.io.reading.tables import Source
 from lifetest.numerics import Array
 
@@ -59,6 +64,22 @@ class RoleTable:
         order = np.argsort(first)
         return [levels[k] for k in order.tolist()], np.argsort(order)[index]
 
+    def failed(self, role: str) -> Array | None:
+        """Read a status as that of lifetimes is read, by its words, header, legend and dialect.
+
+        Returns which rows are failures, or None if the column leaves that open.
+        """
+        column = self._roles[role]
+        named = column.header.role(names_of(self._sheet.options))
+        try:
+            states = read_states(
+                self._sheet, [(named if named in STATUS_ROLES else "status", column)]
+            )
+        except DataError:
+            return None
+        failed = states == State.FAILED
+        return failed if (failed | (states == State.RIGHT)).all() else None
+
     def numbers(self, role: str, blanks: bool = False) -> Array:
         """Return a column of finite numbers; with `blanks`, an empty cell is NaN."""
         values = self._sheet.numbers(self._roles[role])
@@ -68,6 +89,8 @@ class RoleTable:
     def times(self, *roles: str, blanks: bool = False) -> list[Array]:
         """Return columns of ages, which must be in one unit; with `blanks`, as for `numbers`."""
         common_unit(self._sheet, (self._roles[role] for role in roles))
+        for column in filter(holds_dates, (self._roles[role] for role in roles)):
+            column.fail(0, "is a date, not an age. Give the time since the unit was new.")
         columns = [read_times(self._sheet, self._roles[role]) for role in roles]
         for role, ages in zip(roles, columns, strict=True):
             self.refuse(role, np.isnan(ages) & (not blanks), "gives no time.")

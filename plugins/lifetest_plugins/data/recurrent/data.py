@@ -12,6 +12,7 @@ import numpy as np
 import lifetest as lt
 from lifetest.numerics import Array
 from lifetest.protocols import Observations
+from lifetest.protocols.options import list_of
 from lifetest.toolkit import Origin, TestResult, unknown_name
 
 if TYPE_CHECKING:
@@ -126,8 +127,17 @@ class RecurrentData(Observations):
         return np.concatenate([self.system, self.system[self.window]])
 
     def select(self, systems: Array) -> RecurrentData:
-        """Keep some systems, by mask or index; one that is named twice counts as two."""
-        chosen = np.arange(self.n)[systems]
+        """Keep some systems, by name, index or mask; one that is given twice counts as two."""
+        systems = np.atleast_1d(systems)
+        if systems.dtype.kind in "OTU":
+            places = {name: k for k, name in enumerate(self.systems.tolist())}
+            for name in set(systems.tolist()) - places.keys():
+                raise lt.OptionError(f"No system is called {name!r}.")
+            systems = [places[name] for name in systems.tolist()]
+        try:
+            chosen = np.arange(self.n)[systems]
+        except IndexError as error:
+            raise lt.OptionError(f"That is no choice among {self.n} system(s): {error}.") from None
         windows, system = _members(self.system, chosen)
         events, window = _members(self.window, windows)
         return RecurrentData(
@@ -150,8 +160,15 @@ class RecurrentData(Observations):
             )
 
     def split(self, by: str | Iterable[str]) -> list[tuple[dict[str, Any], RecurrentData]]:
-        """Split the systems by stresses or labels; pair each part with its values."""
-        by, known = [by] if isinstance(by, str) else list(by), self.windows
+        """Split by stresses, labels or ``"system"``; pair each part with its values."""
+        by = (
+            [by]
+            if isinstance(by, str)
+            else list(list_of(lambda name, _: name, at_least=0)(by, "by"))
+        )
+        known = attrs.evolve(
+            self.windows, labels={"system": self.systems[self.system], **self.windows.labels}
+        )
         self.refuse_marks(by)
         for name in set(by) - {*known.stress, *known.labels}:
             raise lt.OptionError(unknown_name("column", name, [*known.stress, *known.labels]))

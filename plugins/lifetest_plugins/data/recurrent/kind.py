@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 import lifetest as lt
+from lifetest.numerics import Derivatives
 from lifetest.protocols import Figure, IntervalMethod, Likelihood, Observations, Sampler
 from lifetest.protocols.options import one_of, option, positive_number
 from lifetest.toolkit import (
@@ -29,12 +30,14 @@ from lifetest_plugins.data.recurrent.process import (
     simulate,
 )
 from lifetest_plugins.data.recurrent.reading import read_recurrent
+from lifetest_plugins.data.recurrent.scores import SystemScores
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The normal quantile of Dean's score test at the one-sided 1% level.
 _OVERDISPERSED = 2.33
+_LARGE_MEAN = 300
 _MOST_LEVELS, _FEWEST_RESAMPLED = 8, 10
 
 
@@ -45,6 +48,10 @@ def _end(value: Any, name: str) -> Any:
 def _data_of(problem: Problem) -> RecurrentData:
     assert isinstance(problem.observations, RecurrentData)
     return problem.observations
+
+
+def _is_robust(fit: lt.Fit) -> bool:
+    return fit.details.get("variance") == "robust"
 
 
 @attrs.frozen
@@ -76,6 +83,12 @@ class Recurrent(RowKind):
 
     def likelihood(self, problem: Problem) -> Likelihood:
         return PoissonLikelihood(problem)
+
+    def exact_derivatives(self, problem: Problem) -> Derivatives | None:
+        # Those of the rows add the mean count at each event and take it away, which costs digits.
+        data = _data_of(problem)
+        is_large = data.time.sum() > _LARGE_MEAN * (data.end - data.start).sum()
+        return None if is_large else super().exact_derivatives(problem)
 
     def has_one_peak(self, problem: Problem) -> bool:
         # The log intensity is then linear in the parameters, as in a Poisson regression.
@@ -119,13 +132,21 @@ class Recurrent(RowKind):
         """Simulate the same windows; or resample whole systems, which assumes no Poisson law."""
         data = _data_of(fit.problem)
         if parametric is None:
-            parametric = fit.details.get("variance") != "robust"
+            parametric = not _is_robust(fit)
         if parametric:
             draw = functools.partial(simulate, fit.model, data)
-            return Sampler("the same windows, simulated", draw, len(data), notes=_dispersion(fit))
-        if data.n < _FEWEST_RESAMPLED:
-            raise lt.NotApplicableError(f"Resampling needs at least {_FEWEST_RESAMPLED} systems.")
-        return Sampler("resampled systems", functools.partial(resample, data), len(data), False)
+            return Sampler("the same windows, simulated", draw, len(data))
+        if data.n < _FEWEST_RESAMPLED or not fit.params:
+            raise lt.NotApplicableError(
+                f"Resampling needs a free parameter, and at least {_FEWEST_RESAMPLED} systems."
+            )
+        try:
+            notes = SystemScores.at(fit.problem, fit.result.params).cautions()
+        except lt.NoEstimateError as error:
+            raise lt.NotApplicableError(str(error)) from None
+        return Sampler(
+            "resampled systems", functools.partial(resample, data), len(data), False, notes
+        )
 
     def example(self, rng: np.random.Generator) -> tuple[lt.Model, Observations]:
         truth = lt.Model("weibull").with_params({"scale": 1.2, "shape": 1.6})
@@ -146,9 +167,8 @@ class Recurrent(RowKind):
     def tally(self, data: RecurrentData) -> Mapping[str, float]:
         return {"systems": data.n, "events": data.n_failed}
 
-    def notes(self, fit: lt.Fit) -> Sequence[str]:
-        allowed_for = fit.details.get("variance") == "robust"
-        return (*super().notes(fit), *(() if allowed_for else _dispersion(fit)))
+    def cautions(self, fit: lt.Fit) -> Sequence[str]:
+        return tuple(fit.details["cautions"]) if _is_robust(fit) else _dispersion(fit)
 
     def figures(self, fit: lt.Fit) -> Sequence[Figure]:
         return [Figure("Fitted and observed mean cumulative events", functools.partial(_draw, fit))]
@@ -163,8 +183,8 @@ def _dispersion(fit: lt.Fit) -> tuple[str, ...]:
     if data.n == 1 or not excess > _OVERDISPERSED * np.sqrt(2 * expected @ expected):
         return ()
     return (
-        "The systems differ more than a Poisson process allows (overdispersion), so intervals that "
-        "assume one are too narrow. Fit with the estimator 'robust'.",
+        "The systems differ more than a Poisson process allows (overdispersion), so intervals and "
+        "tests that assume one are too sure. Fit with the estimator 'robust'.",
     )
 
 

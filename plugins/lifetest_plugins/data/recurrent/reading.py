@@ -1,17 +1,25 @@
 """Reading a log of events and ends, or rows that each state their own window."""
 
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Mapping, Sequence
 
-import attrs
 import numpy as np
 
 import lifetest as lt
 from lifetest.numerics import Array
 from lifetest.toolkit import RoleTable, Source
 from lifetest_plugins.data.recurrent.data import RecurrentData
-
-End = float | Literal["last-event"] | None
+from lifetest_plugins.data.recurrent.windows import (
+    END,
+    EVENT,
+    START,
+    End,
+    Windows,
+    joined,
+    marked_windows,
+    places,
+    stated_windows,
+    window_of,
+)
 
 _HEADERS = {
     "system": """systemid systemno systemname id unit unitid unitno serial serialno serialnumber sn
@@ -19,36 +27,25 @@ _HEADERS = {
     "time": """t age times eventtime eventage failuretime failuretimes repairtime hours hrs days
         weeks months years cycles miles mileage km odometer operatinghours runninghours
         cumulativetime timetoevent""",
-    "event": "eventtype type status state failed failure repair censor cens censored",
+    "event": """eventtype type status state outcome result failed failure repair censor cens
+        censored suspended""",
     "start": "tstart starttime startage entry entrytime from",
     "end": "stop tstop stoptime endtime endage endofobservation censortime observeduntil to",
-    "count": """counts events nevents numberofevents repairs numberofrepairs numberoffailures
-        quantity qty""",
+    "count": """counts events failures nevents numberofevents repairs numberofrepairs
+        numberoffailures quantity qty""",
     "cost": "costs repaircost",
 }
-# In the order in which they are taken at one age.
-_EVENT, _END, _START = 0, 1, 2
 _WORDS = {
     word: meaning
     for meaning, words in (
-        (_EVENT, "event e f fail failed failure repair repaired replacement replaced"),
-        (_END, "end ended c censored suspended suspension retired stop"),
-        (_START, "start begin entry"),
+        (EVENT, "event f fail failed failure repair repaired replacement replaced"),
+        (END, "end ended c censored suspended suspension retired stop"),
+        (START, "start begin entry"),
     )
     for word in words.split()
 }
 _FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _MOST_EVENTS = 10_000_000
-
-
-@attrs.frozen(eq=False)
-class _Windows:
-    """Spans of age, each with its system and the row of the table that closes it."""
-
-    system: Array
-    start: Array
-    end: Array
-    row: Array
 
 
 def read_recurrent(source: Source, end: End) -> RecurrentData:
@@ -57,40 +54,41 @@ def read_recurrent(source: Source, end: End) -> RecurrentData:
     if "time" not in table and not ("end" in table and "event" in table):
         table = source.table(_HEADERS, required=["time"])
     stress, labels = table.others()
-    names, system = _systems(source, table, [*stress, *labels])
+    others = stress | labels
+    names, system = _systems(source, table, list(others))
     role = "time" if "time" in table else "end"
     roles = [role, *(each for each in ("start", "end") if each in table and each != role)]
-    time, *others = table.times(*roles, blanks="end" in roles[1:])
-    ages = dict(zip(roles[1:], others, strict=True))
-    for each, column in ages.items():
-        table.refuse(each, np.isnan(column), "gives no time.")
-    meaning = _meanings(source, table)
-    is_event = (meaning == _EVENT) & ~np.isnan(time)
+    ages = dict(zip(roles, table.times(*roles, blanks=True), strict=True))
+    for each in ages.keys() - {"time"}:
+        table.refuse(each, np.isnan(ages[each]), "gives no time.")
+    first = np.unique(system, return_index=True)[1]
+    varies = {name: (cells != cells[first][system]).any() for name, cells in others.items()}
+    time, entry = ages[role], ages.get("start", np.zeros(len(table)))
+    # A start that is the same in all rows of a system is only the age at which its log begins.
+    is_log = "end" not in ages and (entry == entry[first][system]).all()
     if "event" in table:
-        table.refuse(role, (meaning == _EVENT) & np.isnan(time), "gives no time for its event.")
-    if ages or role == "end":
-        windows = _stated(system, ages.get("start", 0 * system), ages.get("end", time))
-        marked = (meaning == _START) | ((meaning == _END) & (time < ages.get("end", time)))
-        table.refuse(role, marked, "starts or ends a window, which the row's own ages do too.")
+        meaning = _meanings(source, table, is_log and end is None)
+        lacks_time = np.isnan(time) & (is_log | (meaning == EVENT))
+        table.refuse(role, lacks_time, "gives no time.")
     else:
-        windows = _marked(table, system, time, meaning, end)
-    windows = _joined(table, role, windows)
+        _refuse_overlooked_status(source, others, varies)
+        meaning = np.full(len(table), EVENT)
+    if is_log:
+        windows = marked_windows(table, system, time, meaning, entry, end)
+    else:
+        windows = _own_windows(table, system, ages, meaning, end)
+    windows, is_event = joined(table, role, windows), (meaning == EVENT) & ~np.isnan(time)
     count = _counts(table, is_event)
     rows = np.repeat(np.arange(len(table)), count)
-    rows = rows[np.argsort(_places(system[rows], time[rows]), kind="stable")]
-    window = _window_of(table, role, windows, rows, system, time)
+    rows = rows[np.argsort(places(system[rows], time[rows]), kind="stable")]
+    window = window_of(table, role, windows, rows, system, time)
     cost = None
     if "cost" in table:
         cost = table.numbers("cost", blanks=True)
         table.refuse("cost", np.isnan(cost) & (count > 0), "gives no cost. Write 0 for none.")
         table.refuse("cost", (np.abs(cost) > 0) & (count == 0), "is a cost without an event.")
         cost = cost[rows] / count[rows]
-    first = np.unique(system, return_index=True)[1]
-    varying = {
-        name: column[rows]
-        for name, column in (stress | labels).items()
-        if (column != column[first][system]).any()
-    }
+    varying = {name: column[rows] for name, column in others.items() if varies[name]}
     stress, labels = (
         {name: column[windows.row] for name, column in columns.items() if name not in varying}
         for columns in (stress, labels)
@@ -103,11 +101,6 @@ def read_recurrent(source: Source, end: End) -> RecurrentData:
     return RecurrentData(
         systems, watched, windows.system, window, time[rows], cost, varying, origin
     )
-
-
-def _places(system: Array, age: Array) -> Array:
-    """Return keys that sort by system and then by age, as complex numbers do by their parts."""
-    return system + 1j * age
 
 
 def _systems(source: Source, table: RoleTable, spare: Sequence[str]) -> tuple[list[str], Array]:
@@ -125,20 +118,56 @@ def _systems(source: Source, table: RoleTable, spare: Sequence[str]) -> tuple[li
     return ["1"], np.zeros(len(table), int)
 
 
-def _meanings(source: Source, table: RoleTable) -> Array:
+def _own_windows(
+    table: RoleTable, system: Array, ages: Mapping[str, Array], meaning: Array, end: End
+) -> Windows:
+    """Return the windows of rows that each have an end, or a start and a stop."""
+    role = "time" if "time" in ages else "end"
+    time, closes = ages[role], ages.get("end", ages[role])
+    if isinstance(end, float):
+        raise lt.OptionError("These rows state their own windows, so they take no option 'end'.")
+    if "end" not in table and "event" not in table and end is None:
+        raise lt.DataError(
+            "No row ends observation without an event. Add a column 'event', or if records stop "
+            "at the last event, give the kind the option end=last-event."
+        )
+    table.refuse(role, np.isnan(closes), "gives no time.")
+    marked = (meaning == START) | ((meaning == END) & (time < closes))
+    table.refuse(role, marked, "starts or ends a window, which the row's own ages do too.")
+    return stated_windows(system, ages.get("start", 0 * system), closes)
+
+
+def _refuse_overlooked_status(
+    source: Source, others: Mapping[str, Array], varies: Mapping[str, bool]
+) -> None:
+    """Refuse to take every row for one event while some column may say otherwise."""
+    for name, cells in () if source.options.columns.keys() & {"event", "count"} else others.items():
+        words = {cell.casefold() for cell in cells[:1000].tolist() if isinstance(cell, str)}
+        if varies[name] or any(_WORDS.get(word) and len(word) > 1 for word in words):
+            raise lt.DataError(
+                f"{source.name}: the column {name!r} may say which rows are events, or count them. "
+                f"If so, give {source.spell_role('event', name)} or the role count. If each row is "
+                f"one event, give {source.spell_role('event', '')}."
+            )
+
+
+def _meanings(source: Source, table: RoleTable, lists_ends: bool) -> Array:
     """Tell of each row whether it is an event, an end or a start."""
-    if "event" not in table:
-        return np.full(len(table), _EVENT)
-    # A wrong guess at the codes gives each system many ends, or none, and so is refused.
-    one_is_end = "cens" in table.origin.columns["event"].casefold()
+    levels, index = table.levels("event")
+    words = [level.casefold().removesuffix(".0") for level in levels]
     known = {
         **_WORDS,
-        **{word: _END if flag == one_is_end else _EVENT for word, flag in _FLAGS.items()},
-        **{word.strip().casefold(): _EVENT for word in source.options.failed_values},
-        **{word.strip().casefold(): _END for word in source.options.censored_values},
+        **({"e": END} if "f" in words else {}),  # Beside F for failure, E cannot be for event.
+        **{word.strip().casefold(): EVENT for word in source.options.failed_values},
+        **{word.strip().casefold(): END for word in source.options.censored_values},
     }
-    levels, index = table.levels("event")
-    words = (level.casefold().removesuffix(".0") for level in levels)
+    if not known.keys() >= set(words):
+        if (failed := table.failed("event")) is not None:
+            return np.where(failed, EVENT, END)
+        # Where each end has a row, a wrong guess gives systems many ends or none, and is refused.
+        if lists_ends and _FLAGS.keys() >= set(words):
+            one_is_end = "cens" in table.origin.columns["event"].casefold()
+            known = {word: END if flag == one_is_end else EVENT for word, flag in _FLAGS.items()}
     meaning = np.array([known.get(word, -1) for word in words])[index]
     odd = levels[index[(meaning < 0).argmax()]][:60]
     table.refuse(
@@ -162,80 +191,3 @@ def _counts(table: RoleTable, is_event: Array) -> Array:
     count = np.where(is_event, count, 0)
     table.refuse("count", count.cumsum() > _MOST_EVENTS, f"passes the limit of {_MOST_EVENTS:,}.")
     return count.astype(int)
-
-
-def _stated(system: Array, start: Array, end: Array) -> _Windows:
-    """Return the windows that rows state in their own columns, each of them once."""
-    stated, row = np.unique(np.column_stack([system, start, end]), axis=0, return_index=True)
-    return _Windows(system[row], stated[:, 1], stated[:, 2], row)
-
-
-def _marked(table: RoleTable, system: Array, time: Array, meaning: Array, end: End) -> _Windows:
-    """Return the windows that run from age 0 or a start row to the next end row."""
-    marks = np.flatnonzero(meaning != _EVENT)
-    marks = marks[np.lexsort((meaning[marks], time[marks], system[marks]))]
-    closed = np.zeros(system.max() + 1, bool)
-    final = marks[np.diff(system[marks], append=-1) != 0]
-    closed[system[final]] = meaning[final] == _END
-    row, kind, age = marks, meaning[marks], time[marks]
-    if (unended := np.flatnonzero(~closed[system])).size:
-        unended = unended[np.lexsort((meaning[unended], time[unended], system[unended]))]
-        unended = unended[np.diff(system[unended], append=-1) != 0]
-        if end is None:
-            table.refuse(
-                "system" if "system" in table else "time",
-                np.isin(np.arange(len(time)), unended),
-                "is the last row of a system that has no end of observation, and an estimate needs "
-                "to know how long each was watched. Add a row 'end' for it. If records stop at the "
-                "last event, or all at one age, give the kind the option end, as in --kind "
-                'recurrent,end=last-event (kind={"name": "recurrent", "end": "last-event"}).',
-            )
-        ages = time[unended] if end == "last-event" else np.full(len(unended), end)
-        added = np.argsort(system[np.append(row, unended)], kind="stable")
-        row, kind, age = (
-            np.append(old, new)[added]
-            for old, new in ((row, unended), (kind, np.full(len(unended), _END)), (age, ages))
-        )
-    follows = np.diff(system[row], prepend=-1) == 0
-    repeats = np.isin(np.arange(len(time)), row[follows & (np.diff(kind, prepend=-1) == 0)])
-    table.refuse(
-        "time",
-        repeats,
-        "makes the windows of its system overlap: it is a second start before an end, or a second "
-        "end without a start.",
-    )
-    closes = kind == _END
-    start = np.where(follows, np.roll(age, 1), 0.0)
-    return _Windows(system[row[closes]], start[closes], age[closes], row[closes])
-
-
-def _joined(table: RoleTable, role: str, windows: _Windows) -> _Windows:
-    """Refuse windows that overlap or run backwards, and join those that touch."""
-    follows = np.diff(windows.system, prepend=-1) == 0
-    pause = np.where(follows, windows.start - np.roll(windows.end, 1), np.inf)
-    for bad, problem in (
-        (windows.end < windows.start, "lies in a window that ends before it starts."),
-        (pause < 0, "lies in a window that overlaps an earlier one of its system."),
-    ):
-        table.refuse(role, np.isin(np.arange(len(table)), windows.row[bad]), problem)
-    opens = pause > 0
-    closes = np.roll(opens, -1)
-    return _Windows(
-        windows.system[opens], windows.start[opens], windows.end[closes], windows.row[closes]
-    )
-
-
-def _window_of(
-    table: RoleTable, role: str, windows: _Windows, rows: Array, system: Array, time: Array
-) -> Array:
-    """Find the window of the event in each of `rows`, or refuse one that has none."""
-    found = np.searchsorted(_places(windows.system, windows.end), _places(system[rows], time[rows]))
-    window = np.minimum(found, len(windows.end) - 1)
-    inside = (found == window) & (windows.system[window] == system[rows])
-    table.refuse(
-        role,
-        np.isin(np.arange(len(table)), rows[~inside | (time[rows] <= windows.start[window])]),
-        "is the age of an event outside its system's windows of observation, which run from just "
-        "after age 0 or a start up to an end. Times must be ages, not gaps between events.",
-    )
-    return window

@@ -38,17 +38,20 @@ def _on_grid(law: lt.Distribution, time: float, steps: int, axes: int) -> Array:
 def renewal_function(law: lt.Distribution, time: float) -> Array:
     """Return ``W(time)``, halving the step until it settles; NaN if it does not."""
     at_zero = np.asarray(law.cdf(0.0))
+    # Grids too coarse to see the law's spread can agree with each other, and all be wrong.
+    needed = 2 * time / (law.ppf(0.75) - law.ppf(0.25))
     steps, value = _FIRST_STEPS, _on_grid(law, time, _FIRST_STEPS // 2, at_zero.ndim)
     while True:
         value, coarse = _on_grid(law, time, steps, at_zero.ndim), value
-        change, steps = np.abs(value / coarse - 1), 2 * steps
-        change = np.where(value == coarse, 0.0, change)
+        change = np.where(value == coarse, 0.0, np.abs(value / coarse - 1))
+        change, steps = np.where(steps < needed, np.inf, change), 2 * steps
         if (change < _SETTLED).all() or steps > min(_MOST_STEPS, _MOST_CELLS // at_zero.size):
             break
     if not (usable := change < _USABLE).all():
-        mean, relative_variance = law.mean(), law.var() / law.mean() ** 2
-        far = time > _LONG_RUN * mean * (1 + relative_variance)
-        value = np.select([usable, far], [value, time / mean + (relative_variance - 1) / 2], np.nan)
+        lives, scatter = time / law.mean(), law.var() / law.mean() ** 2
+        # Renewals of a narrow law keep time for long, but are never half a count off the line.
+        far = (lives > _LONG_RUN * (1 + scatter)) & ((lives * scatter > 1) | (lives > 1 / _USABLE))
+        value = np.select([usable, far], [value, lives + (scatter - 1) / 2], np.nan)
     return np.where(at_zero < _SETTLED, value, np.nan)[()]
 
 

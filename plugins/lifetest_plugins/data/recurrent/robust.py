@@ -4,30 +4,11 @@ import attrs
 import numpy as np
 
 import lifetest as lt
-from lifetest.numerics import Array, gradient
-from lifetest.protocols import BaseEstimator, Estimate, unchecked
+from lifetest.protocols import BaseEstimator, Estimate
 from lifetest.toolkit import Problem
 from lifetest_plugins.data.recurrent.data import RecurrentData
-from lifetest_plugins.data.recurrent.process import PoissonLikelihood, simulate
-
-_STEP = 1e-3
-_ENOUGH_SYSTEMS = 30
-
-
-def _scores(problem: Problem, params: dict[str, float]) -> Array:
-    """Return each system's gradient of the log-likelihood in the parameters."""
-    data, likelihood = problem.observations, PoissonLikelihood(problem)
-    assert isinstance(data, RecurrentData)
-    peak = problem.coordinates.of(params)
-
-    def terms(x: Array) -> Array:
-        free = {name: value[:, None] for name, value in problem.coordinates.params(x).items()}
-        with unchecked():
-            return likelihood.terms({**problem.fixed, **free})
-
-    scores = np.zeros((data.n, len(peak)))
-    np.add.at(scores, data.system_of_rows, gradient(terms, peak, _STEP))
-    return scores @ np.linalg.inv(problem.coordinates.jacobian(peak))
+from lifetest_plugins.data.recurrent.process import simulate
+from lifetest_plugins.data.recurrent.scores import SystemScores
 
 
 @attrs.frozen
@@ -53,17 +34,15 @@ class Robust(BaseEstimator):
             raise lt.NoEstimateError(
                 f"Robust errors need an ordinary peak, but the status is {found.status!r}."
             )
-        influence = _scores(found.problem or problem, dict(found.params)) @ found.covariance
-        notes = found.notes
-        if (systems := problem.observations.n) < _ENOUGH_SYSTEMS:
-            notes += (f"With only {systems} systems, robust errors tend to be too small.",)
+        spread = SystemScores.at(found.problem or problem, found.params)
+        influence = spread.scores @ found.covariance
         return attrs.evolve(
             found,
             covariance=influence.T @ influence,
             maximises_likelihood=False,
             interval_method="wald",
-            notes=notes,
-            details={**found.details, "variance": "robust"},
+            notes=(*found.notes, *(cautions := spread.cautions())),
+            details={**found.details, "variance": "robust", "cautions": list(cautions)},
         )
 
     def example_test(self, n: int, seed: int) -> tuple[lt.Model, RecurrentData]:

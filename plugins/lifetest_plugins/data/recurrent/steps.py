@@ -138,12 +138,15 @@ class TrendTestStep:
         verdict = "show no trend in the rate of events, though this test would miss a bathtub"
         if first.p_value < self.significance:
             verdict = f"show a {first.details['trend']} rate of events"
+        warnings = list(dict.fromkeys(note for each in results for note in each.notes))
+        if len({each.p_value < self.significance for each in results}) > 1:
+            warnings.append("The tests disagree: see the table, and the mean cumulative function.")
         return StepResult(
             f"{first.name}: the data {verdict} (p = {first.p_value:.2g}).",
             first,
             {"tests": [attrs.asdict(each) for each in results]},
             [table_of("Tests of trend", results)],
-            warnings=list(dict.fromkeys(note for each in results for note in each.notes)),
+            warnings=warnings,
         )
 
 
