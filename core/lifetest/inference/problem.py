@@ -14,7 +14,9 @@ from lifetest.experiment import features
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.rows import Rows
 from lifetest.experiment.samples import Samples
+from lifetest.experiment.schedule import Schedule
 from lifetest.inference.coordinates import Coordinates, plain_coordinates
+from lifetest.inference.pilot import starts_from_pilot
 from lifetest.model.model import Model, as_model, single_values
 from lifetest.numerics import (
     AdaptiveDifferences,
@@ -69,6 +71,10 @@ class Problem:
         if objection := features.unserved_features(kind.serves, data):
             raise NotApplicableError(f"The likelihood of {name!r} does not apply: {objection}.")
         model, data = kind.bind(model, data)
+        if model.stresses and kind.lifetimes(data) is None:
+            met = Schedule.of(kind.stresses(Problem(model, data)))
+            model = model.with_structure(model.structure.with_levels_of([met]))
+            model.structure.link.check(met.start)
         known, start = [each.name for each in model.parameters], single_values(start, "start")
         for name in start.keys() - known:
             raise OptionError("Starting values: " + unknown_name("free parameter", name, known))
@@ -211,6 +217,7 @@ class Problem:
         if isinstance(proposed, np.ndarray):
             return proposed
         middle = {each.name: each.link.inverse(0.0) for each in self.parameters}
+        proposed = [*proposed, *starts_from_pilot(self)]
         return np.array([self.coordinates.of({**middle, **e, **self.start}) for e in proposed])
 
     def maximize(

@@ -113,17 +113,20 @@ def _edges_of_held(null: Fit, full: Fit) -> tuple[str, ...] | None:
 
 
 def _has_curve(fit: Fit) -> bool:
-    """Tell whether a fit has a law of one lifetime, and times at which to compare it."""
-    family, posed = fit.posed.model.distribution, fit.posed
-    single = family is not None and issubclass(family.law_type, Distribution)
-    return single and (posed.lifetimes is not None or not posed.model.stresses)
+    """Tell whether a fit has a law of one lifetime."""
+    family = fit.posed.model.distribution
+    return family is not None and issubclass(family.law_type, Distribution)
 
 
 def _probes(null: Fit, full: Fit) -> tuple[Array, Schedule, Schedule]:
     """Return times within the data, and the stress history at each for either model."""
     small, large = null.posed.lifetimes, full.posed.lifetimes
     if small is None or large is None:
-        return null.law().ppf(np.linspace(0.02, 0.98, _PROBES)), Schedule(), Schedule()
+        met = {**full.posed.kind.stresses(full.posed), **null.posed.kind.stresses(null.posed)}
+        at = {name: v[np.linspace(0, len(v) - 1, _PROBES).astype(int)] for name, v in met.items()}
+        own, other = (Schedule.of({n: at[n] for n in f.posed.model.stresses}) for f in (null, full))
+        law = null.full_model.structure.law(null.full_model.values(), own)
+        return law.ppf(np.resize(np.linspace(0.02, 0.98, 23), _PROBES)), own, other
     rows = np.flatnonzero(large.failed & (large.upper > 0))
     rows = np.tile(rows[np.unique(np.linspace(0, len(rows) - 1, _PROBES).astype(int))], 3)
     return (

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from lifetest.errors import NoEstimateError, OptionError, unknown_name
+from lifetest.errors import NoEstimateError, NotApplicableError, OptionError, unknown_name
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
 from lifetest.experiment.samples import SimulatedTests, group_schedule
@@ -21,6 +21,7 @@ from lifetest.numerics import Array, comparable
 from lifetest.protocols import (
     Bivariate,
     DamageModel,
+    DataKind,
     Distribution,
     Family,
     LifeStressRelation,
@@ -250,14 +251,24 @@ class Model:
         """Run `plan` many times at once; index the result for one test's data."""
         model, rng = self.for_plan(plan), np.random.default_rng(seed)
         replicates = counting_number(replicates, "replicates")
-        kind = data_kind(model.structure.kind_for(plan.kind))
-        tests: SimulatedTests = kind.simulate(model, plan, replicates, rng)
+        tests: SimulatedTests = model._kind_of(plan).simulate(model, plan, replicates, rng)
         return tests
 
     def information(self, plan: Plan) -> Array:
         """Return the expected information of the whole plan, in the order of `params`."""
         model = self.for_plan(plan)
-        return data_kind(model.structure.kind_for(plan.kind)).information(model, plan)
+        return model._kind_of(plan).information(model, plan)
+
+    def _kind_of(self, plan: Plan) -> DataKind:
+        """Return the kind of data that `plan` yields, which must know every parameter."""
+        kind = data_kind(self.structure.kind_for(plan.kind))
+        extra = [each.name for each in self.structure.extra]
+        if extra and not kind.parameters(self.structure, extra):
+            raise NotApplicableError(
+                f"This plan yields {kind.noun}, which have no use for {', '.join(extra)}. For "
+                "the lives alone, make a model of the same family without them."
+            )
+        return kind
 
     def __repr__(self) -> str:
         family = self.distribution

@@ -65,6 +65,11 @@ class Structure:
             raise OptionError(f"Two parts of the model both have a parameter {twice.pop()!r}.")
         return found
 
+    @property
+    def load_factors(self) -> int | None:
+        """The number of load-sharing factors; None if the model has no load sharing."""
+        return len(self.extra) if self.kind == "load-sharing" else None
+
     def kind_for(self, of_data: str) -> str:
         """Name the kind that serves this model, given the kind of the data or of their plan."""
         of_family = self.family and getattr(self.family.law_type, "data_kind", None)

@@ -1,5 +1,6 @@
 """The array type and small array helpers."""
 
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,9 +18,11 @@ def read_only(values: Array) -> Array:
 
 
 def comparable(values: Array) -> object:
-    """Give a hashable key under which equal numbers and arrays compare equal."""
+    """Give a hashable key under which equal numbers, arrays and mappings of them compare equal."""
     if isinstance(values, np.ndarray):
         return values.shape, tuple(values.ravel().tolist())
+    if isinstance(values, Mapping):
+        return frozenset((key, comparable(each)) for key, each in values.items())
     return values
 
 

@@ -50,7 +50,12 @@ def step_count(group: Plan) -> int:
 def _simulated(model: Model, plan: Plan) -> Sequence[Records]:
     if _FEWEST_TESTS * plan.n > _SIMULATED_UNITS:
         raise NotApplicableError(f"A test of {plan.n:,} units is too large to simulate.")
-    return model.simulate_many(plan, min(_SIMULATED_TESTS, _SIMULATED_UNITS // plan.n), 0).records
+    tests = model.simulate_many(plan, min(_SIMULATED_TESTS, _SIMULATED_UNITS // plan.n), 0)
+    if not hasattr(tests, "records"):
+        raise NotApplicableError(
+            "The failures and the duration of a plan are known only for data that record lives."
+        )
+    return tests.records
 
 
 def _shared_among_steps(rows: Records, law: Distribution, changes: Array) -> Array:

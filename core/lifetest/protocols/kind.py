@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeAlias
 import attrs
 import numpy as np
 
-from lifetest.errors import LifetestError, NotApplicableError
+from lifetest.errors import LifetestError, NotApplicableError, OptionError, unknown_name
 from lifetest.laws.parameters import Parameter
 from lifetest.numerics import Array, Derivatives
 
@@ -134,7 +134,10 @@ class DataKind(Protocol):
 
     @abc.abstractmethod
     def starts(self, problem: Problem) -> Sequence[Mapping[str, float]] | Array:
-        """Propose values of the free parameters, or else an array of search coordinates."""
+        """Propose values of the free parameters, or else an array of search coordinates.
+
+        Values need only suit a Weibull law, from whose fit any other family gets further starts.
+        """
 
     def _cannot(self, ability: str) -> NotApplicableError:
         return NotApplicableError(f"The kind of data {type(self).__name__} cannot {ability}.")
@@ -148,7 +151,10 @@ class DataKind(Protocol):
     def stresses(self, problem: Problem) -> Mapping[str, Array]:
         """Return the values of the model's stresses that the sample met, as flat arrays."""
         data: Any = problem.observations
-        return {name: data.stress[name] for name in problem.model.stresses}
+        columns = getattr(data, "stress", {})
+        for name in set(problem.model.stresses) - columns.keys():
+            raise OptionError("The data lack it. " + unknown_name("stress", name, columns))
+        return {name: columns[name] for name in problem.model.stresses}
 
     def lifetimes(self, data: Any) -> LifeData | None:
         """Return rows of lifetimes on which the family acts as on these data, if there are any."""
@@ -214,7 +220,7 @@ class DataKind(Protocol):
         if parametric is False:
             raise self._cannot("resample its data")
         if type(self).redraw is DataKind.redraw:
-            raise self._cannot("simulate")
+            raise self._cannot("simulate, as it has no redraw")
         draw = functools.partial(_redrawn, self, fit.model, fit.data)
         return Sampler("simulated from the fit", draw, len(fit.data))
 

@@ -14,7 +14,7 @@ from lifetest.inference.problem import Problem
 from lifetest.io.results import strict_json
 from lifetest.io.results.datasets import read_dataset, write_dataset
 from lifetest.model.model import Model
-from lifetest.numerics import gradient
+from lifetest.numerics import Array, derivatives_along
 from lifetest.protocols import DataKind
 from lifetest.registry import current_registry, using
 
@@ -23,6 +23,8 @@ Rule = Callable[[DataKind], Iterator[str]]
 _TESTS = 400
 # In standard errors of the mean score. A sound kind passes it 99,999 times in 100,000.
 _BIASED = 4.5
+# Squared scores are skewed, so their mean strays further.
+_MISSCALED = 6.0
 
 
 def _fitted_example(kind: DataKind) -> Fit:
@@ -40,24 +42,47 @@ def _simulations(kind: DataKind) -> Iterator[tuple[str, Model, Any]]:
         yield "simulation of a fit", fitted.model, sampler.draw(_TESTS, rng)
 
 
-def mean_score_is_zero(kind: DataKind) -> Iterator[str]:
-    """At the truth the score has mean zero, unless likelihood and simulation disagree."""
+def _scores_and_curvatures(truth: Model, samples: Any) -> tuple[Array, Array]:
+    """Return each sample's score and observed information at the truth, in search coordinates."""
+    first = Problem.pose(samples[0], truth)
+    chart = first.coordinates
+    point, steps = chart.of(truth.params)[None], 1e-3 * np.eye(len(first.names))
+
+    def of(problem: Problem) -> tuple[Array, Array, Array]:
+        return derivatives_along(lambda x: problem.log_likelihood(chart.params(x)), point, steps)
+
+    found = [of(Problem(first.model, samples[i])) for i in range(len(samples))]
+    return np.vstack([each[1] for each in found]), -np.vstack([each[2] for each in found])
+
+
+def _errors_from_zero(values: Array) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.abs(values.mean(0) / values.std(0)).max() * np.sqrt(len(values)))
+
+
+def score_has_its_moments(kind: DataKind) -> Iterator[str]:
+    """At the truth the score has mean zero and the information for its variance."""
     for what, truth, samples in _simulations(kind):
-        first = Problem.pose(samples[0], truth)
-        chart = first.coordinates
-        point = chart.of(truth.params)
-
-        def score(data: Any, first: Problem = first, chart: Any = chart, point: Any = point) -> Any:
-            problem = Problem(first.model, data)
-            return gradient(lambda x: problem.log_likelihood(chart.params(x)), point, 1e-3)
-
-        scores = np.array([score(samples[i]) for i in range(len(samples))])
-        drift = scores.mean(0) / scores.std(0) * np.sqrt(len(scores))
-        if not (np.abs(drift) < _BIASED).all():
+        scores, curvatures = _scores_and_curvatures(truth, samples)
+        excess = scores**2 - curvatures.diagonal(axis1=1, axis2=2)
+        if not (drift := _errors_from_zero(scores)) < _BIASED:
             yield (
                 f"its likelihood and its {what} disagree: at the true values the mean score is "
-                f"{np.abs(drift).max():.3g} standard errors from zero"
+                f"{drift:.3g} standard errors from zero"
             )
+        elif not (drift := _errors_from_zero(excess)) < _MISSCALED:
+            yield (
+                f"its likelihood and its {what} disagree: the score's variance is {drift:.3g} "
+                "standard errors from the information, so intervals would have the wrong width"
+            )
+
+
+def seed_repeats(kind: DataKind) -> Iterator[str]:
+    with contextlib.suppress(NotApplicableError):
+        draw = kind.sampler(_fitted_example(kind), parametric=True).draw
+        first, again, other = (draw(2, np.random.default_rng(seed))[0] for seed in (4, 4, 5))
+        if first != again or first == other:
+            yield "its simulation must take all its random numbers from the generator it is given"
 
 
 def batch_equals_single(kind: DataKind) -> Iterator[str]:
@@ -98,5 +123,8 @@ def _in_place_of_its_name(rule: Rule) -> Rule:
 
 
 KIND_CHECKS = tuple(
-    map(_in_place_of_its_name, (mean_score_is_zero, batch_equals_single, survives_json))
+    map(
+        _in_place_of_its_name,
+        (score_has_its_moments, seed_repeats, batch_equals_single, survives_json),
+    )
 )

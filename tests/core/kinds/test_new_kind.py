@@ -115,3 +115,32 @@ def test_methods_that_do_not_know_it_refuse_it(data):
 
 def test_it_conforms(package):
     assert check_package(package) == []
+
+
+@pytest.mark.parametrize("family", ["modified-weibull", "exponentiated-weibull", "gompertz"])
+def test_other_families_start_from_the_weibull_fit(family):
+    law = {"modified-weibull": 2e-3, "exponentiated-weibull": -1e-3, "gompertz": 4e-3}[family]
+    data = lt.read_data({"hours": AGE, "gauge": SHOWN + law * AGE}, kind="gauge")
+    fit = lt.fit(data, family)
+    x = fit.posed.coordinates.of(fit.params)
+    starts = x + np.random.default_rng(0).normal(0, 1, (30, len(x)))
+    assert fit.status == "interior"
+    assert fit.loglik >= fit.posed.maximize(starts).value.max() - 1e-6
+
+
+def test_stress_has_levels_tests_and_clear_errors(data):
+    levels = lt.fit(data, lt.Model("weibull", {"volts": "per-level"}))
+    design = np.column_stack([np.log(AGE), VOLTS[:, None] == [10, 20, 30]])
+    (slope, *_), (full,), *_ = np.linalg.lstsq(design, SHOWN, rcond=None)
+    assert levels.params["shape"] == pytest.approx(slope)
+    null = np.linalg.lstsq(design[:, 1:], SHOWN - np.log(AGE), rcond=None)[1][0]
+    constant = lt.fit(data, lt.Model("exponential", {"volts": "per-level"}))
+    test = lt.likelihood_ratio_test(constant, levels)
+    assert test.statistic == pytest.approx(N * np.log(null / full))
+    with pytest.raises(lt.OptionError, match="volts"):
+        lt.fit(data, lt.Model("weibull", {"volt": "log-linear"}))
+
+
+def test_a_plan_of_lifetimes_does_not_drop_its_parameters(data):
+    with pytest.raises(lt.NotApplicableError, match="noise"):
+        lt.fit(data, "weibull").model.simulate(lt.Plan(5), 1)

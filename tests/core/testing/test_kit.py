@@ -130,6 +130,18 @@ def falling_law(self, baseline, load, params):
 
 LIFETIMES = current_registry().load("data", "lifetimes")
 FASTER = lt.Model("weibull").with_params({"scale": 1.1, "shape": 1.6})
+
+
+def tripled(self, problem):
+    right = LIFETIMES().likelihood(problem)
+    return lambda values, which: 3 * right(values, which)
+
+
+def with_own_generator(self, fit, parametric=None):
+    right = LIFETIMES().sampler(fit, parametric)
+    return attrs.evolve(right, draw=lambda count, rng: right.draw(count, np.random.default_rng(0)))
+
+
 FAULTY = [
     ("cumhaz_rises", "falls", law(cumhaz=lambda self, t: t * np.exp(-t))),
     ("cumhaz_rises", "start at 0", law(cumhaz=lambda self, t: np.exp(t / self.scale))),
@@ -225,10 +237,16 @@ FAULTY = [
         variant(object, segments=lambda self: protocols.Segments([1, 2], [5, 6])),
     ),
     (
-        "mean_score_is_zero",
+        "score_has_its_moments",
         "disagree",
         variant(LIFETIMES, example=lambda self, rng: (FASTER, LIFETIMES().example(rng)[1])),
     ),
+    (
+        "score_has_its_moments",
+        "wrong width",
+        variant(LIFETIMES, likelihood=tripled, exact_derivatives=lambda self, problem: None),
+    ),
+    ("seed_repeats", "generator", variant(LIFETIMES, sampler=with_own_generator)),
     (
         "survives_json",
         "do not equal",

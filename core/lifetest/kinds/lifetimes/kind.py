@@ -15,12 +15,12 @@ from lifetest.experiment.features import life_data
 from lifetest.experiment.plan import Plan
 from lifetest.experiment.samples import Reweighted, SimulatedTests
 from lifetest.inference.fit import Fit
+from lifetest.inference.pilot import PowerLaw
 from lifetest.kinds.lifetimes.groups import groups_of
 from lifetest.kinds.lifetimes.information import expected_information
 from lifetest.kinds.lifetimes.recensoring import Recensoring
 from lifetest.kinds.lifetimes.rows import RowKind
 from lifetest.kinds.lifetimes.simulation import simulate_group
-from lifetest.kinds.lifetimes.starts import PowerLaw
 from lifetest.model.model import Model
 from lifetest.numerics import Array
 from lifetest.protocols import Figure, Observations, Sampler

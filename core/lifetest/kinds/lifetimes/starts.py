@@ -5,25 +5,22 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
 from lifetest.experiment.data import LifeData
+from lifetest.inference.pilot import PowerLaw
 from lifetest.kinds.lifetimes.exact_derivatives import regression_start
 from lifetest.kinds.lifetimes.likelihood import lifetimes_of
 from lifetest.laws.searching import anchor_of
 from lifetest.model.model import Model
 from lifetest.numerics import Array
 from lifetest.protocols import (
-    ExtremeValueKernel,
     Family,
     Guess,
     HasStarts,
-    Kernel,
-    LogLocationScale,
-    positive,
     unchecked,
 )
 
@@ -31,15 +28,6 @@ if TYPE_CHECKING:
     from lifetest.inference.problem import Problem
 
 _KEPT, _MAX_STARTS, _MAX_TRIALS = 3, 8, 250
-
-
-@attrs.frozen
-class PowerLaw(LogLocationScale):
-    """The Weibull law, which the core cannot take from the plugins."""
-
-    kernel: ClassVar[Kernel] = ExtremeValueKernel()
-    scale: float = positive(role="scale")
-    shape: float = positive(role="power")
 
 
 def starting_points(problem: Problem) -> Array:

@@ -11,10 +11,10 @@ from lifetest.experiment.data import LifeData
 from lifetest.experiment.plan import Plan
 from lifetest.experiment.samples import SimulatedTests
 from lifetest.inference.fit import Fit
+from lifetest.inference.pilot import PowerLaw
 from lifetest.inference.problem import Problem
 from lifetest.kinds.lifetimes.kind import Lifetimes
 from lifetest.kinds.lifetimes.simulation import simulate_group
-from lifetest.kinds.lifetimes.starts import PowerLaw
 from lifetest.kinds.load_sharing.likelihood import (
     LoadSharingLikelihood,
     factor_parameters,

@@ -9,17 +9,13 @@ from lifetest.protocols import DataKind, Figure, Observations, Parameter
 from lifetest.toolkit import Schedule
 
 
-def _columns(stress):
-    return {name: comparable(column) for name, column in stress.items()}
-
-
 @attrs.frozen
 class Readings(Observations):
     kind = "gauge"
 
     age: Array = attrs.field(eq=comparable)
     shown: Array = attrs.field(eq=comparable)
-    stress: dict = attrs.field(factory=dict, eq=_columns)
+    stress: dict = attrs.field(factory=dict, eq=comparable)
 
     def __len__(self):
         return len(self.age)
