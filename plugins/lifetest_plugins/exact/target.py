@@ -55,10 +55,10 @@ def _fitted_levels(fit: lt.Fit) -> Levels:
     if objection := fit.problem.unserved(Target):
         raise OutOfReachError(objection)
     exponential_power(fit.posed.model)
+    if fit.result.absent or not fit.problem.data.n_failed:
+        raise OutOfReachError("it holds only for tests with a failure at every level")
     if not fit.result.maximises_likelihood:
         raise OutOfReachError("it needs a maximum-likelihood estimate")
-    if fit.result.absent:
-        raise OutOfReachError("it holds only for tests with a failure at every level")
     levels = Levels.of(fit.model, _plan_of(fit))
     if _has_tie_at_trigger(fit.problem.data):
         raise OutOfReachError(

@@ -110,11 +110,68 @@ def test_pooled_tests(case):
 
 
 def test_only_a_law_free_of_the_other_mean_goes_without_a_note():
-    fit = simulated_fit()
-    assert not fit.interval("scale[1]", method="exact").notes
-    assert "plugged in" in fit.interval("scale[2]", method="exact").notes[0]
+    fit = simulated_fit(stepped(100, "type-2", [5], r=80))
+    first, second = (fit.interval(name, method="exact") for name in fit.params)
+    assert not first.notes
+    assert "plugged in" in second.notes[0]
+    assert (first.details["exact"], second.details["exact"]) == (True, False)
     timed = simulated_fit(stepped(20, "type-1", [5], end=9))
     assert "plugged in" in timed.interval("scale[1]", method="exact").notes[0]
+
+
+def test_a_step_says_when_its_condition_matters():
+    fit = simulated_fit()
+    found = fit.interval("scale[1]", "exact")
+    # Twenty units outlast the five hours of the first step.
+    assert f"{100 * math.exp(-100 / found.upper):.3g}% of tests would lack one" in found.notes[0]
+    assert found.details["exact"] is False
+    from_below = fit.interval("scale[1]", "exact", sides="lower")
+    assert not from_below.notes
+    assert from_below.details["exact"] is True
+
+
+def timed_fit(times, scheme="type-1", n=20, **options):
+    plan = lt.Plan(n, lt.censoring(scheme, end=1000, **options))
+    return lt.fit(plan.record(times), "exponential")
+
+
+@pytest.mark.parametrize("scheme", [{}, {"scheme": "hybrid-1", "r": 3}], ids=["type-1", "hybrid"])
+def test_no_failure_ranks_above_every_estimate(scheme):
+    fit = timed_fit([850], **scheme)
+
+    def higher(mean):
+        """No failure, or a single one after 850."""
+        late = math.exp(-850 / mean) - math.exp(-1000 / mean)
+        return math.exp(-20_000 / mean) + 20 * late * math.exp(-19_000 / mean)
+
+    found = fit.interval("scale", "exact", 0.8)
+    assert found.lower == pytest.approx(7579, abs=0.5)
+    assert [higher(end) for end in ends(found)] == pytest.approx([0.1, 0.9])
+    assert not found.notes
+    assert found.details["exact"] is True
+    given_one = fit.interval("scale", "exact", 0.9, "lower", conditional=True)
+    assert given_one.lower == pytest.approx(26_048, abs=0.5)
+    assert "would lack one" in given_one.notes[0]
+    assert given_one.details["exact"] is False
+
+
+@pytest.mark.parametrize("scheme", [{}, {"scheme": "hybrid-1", "r": 3}], ids=["type-1", "hybrid"])
+def test_worse_evidence_gives_lower_bounds(scheme):
+    outcomes = [[999.999], [850], [1], [1, 999], [1, 500], [1, 500, 900], [1, 2, 3]]
+    found = np.array(
+        [ends(timed_fit(t, **scheme).interval("scale", "exact", 0.8)) for t in outcomes]
+    )
+    assert (np.diff(found, axis=0) < 0).all()
+    # A failure at the last moment is as good as none.
+    assert found[0] == pytest.approx(-20_000 / np.log([0.1, 0.9]), rel=1e-5)
+
+
+def test_a_level_among_others_gets_no_reward_for_its_failure():
+    scheme = lt.censoring("type-1", end=1000)
+    groups = [(12, 1, [850]), (8, 1, []), (5, 2, [100, 300])]
+    data = lt.pool(lt.Plan(n, scheme, {"load": x}).record(times) for n, x, times in groups)
+    found = lt.fit(data, PER_LEVEL).interval("scale[1]", "exact", 0.9, "lower")
+    assert found.lower == pytest.approx(7579, abs=0.5)
 
 
 def test_one_sided_bounds_are_ends_of_the_two_sided_interval():
