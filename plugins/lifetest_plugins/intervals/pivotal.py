@@ -2,7 +2,8 @@
 
 When a test stops at a failure, ``(location estimate - location) * power estimate`` and
 ``power estimate / power`` have laws that no parameter affects. Simulating them once turns the
-estimates into a cloud of parameter values whose percentiles are exact confidence bounds.
+estimates into a cloud of parameter values whose percentiles are exact confidence bounds. The pivots
+of a free threshold are in `threshold_pivots`.
 """
 
 import functools
@@ -32,9 +33,14 @@ from lifetest.toolkit import (
     run_chunks,
 )
 from lifetest_plugins.censoring.progressive_2 import Progressive2
+from lifetest_plugins.intervals.threshold_pivots import ThresholdPivots
 
 _EXACT_FOR = (ParameterValue, lt.Quantile, lt.Reliability, lt.FailureProbability)
 _SIMULATED_UNITS, _FEWEST, _MOST = 2_000_000, 5_000, 100_000
+_NO_PIVOTS = (
+    "the family is neither location-scale in log time, nor exponential in time or log time above "
+    "a free lower end"
+)
 
 
 def _implied_plan(data: lt.LifeData) -> lt.Plan | None:
@@ -80,6 +86,21 @@ def _joined(model: lt.Model, location: Array, power: Array) -> Array:
     return np.stack(np.broadcast_arrays(*values), -1)
 
 
+def _has_free_threshold(fit: lt.Fit) -> bool:
+    return any(each.role == "lower-end" for each in fit.posed.parameters)
+
+
+def _follows_one_parameter(cloud: Array, values: Array) -> bool:
+    """Tell whether a quantity is monotone in one parameter, and so inherits its exact bounds."""
+    for column in cloud.T:
+        ordered = values[np.argsort(column)]
+        before, after = ordered[:-1], ordered[1:]
+        level = np.isclose(before, after, rtol=1e-13, atol=0)
+        if (level | (before < after)).all() or (level | (before > after)).all():
+            return True
+    return False
+
+
 @attrs.frozen
 class _StandardTests:
     model: lt.Model
@@ -105,6 +126,11 @@ def _pivots(task: _StandardTests, replicates: int, seed: int) -> Array:
 class Pivotal:
     """Exact bounds for complete, Type-II and progressive Type-II tests at one stress.
 
+    It serves families that are location-scale in log time, by simulation. It also serves, without
+    simulation, those that are exponential in time or log time above a free lower end, such as the
+    two-parameter exponential and the Pareto. The detail ``exact`` says whether coverage is exact
+    for the quantity.
+
     Parameters
     ----------
     replicates : int, optional
@@ -120,11 +146,13 @@ class Pivotal:
     def objection(self, fit: lt.Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None."""
         model, family = fit.problem.model, fit.problem.model.distribution
-        if family is None or not issubclass(family.law_type, LogLocationScale):
-            return "the family is not location-scale in log time"
-        threshold = family.with_role("lower-end")
-        if fit.reduces_to or (threshold and model.fixed.get(threshold.name) != 0):
-            return "the family is not location-scale in log time"
+        if family is None or fit.reduces_to:
+            return _NO_PIVOTS
+        if not _has_free_threshold(fit):
+            threshold = family.with_role("lower-end")
+            shifted = threshold and model.fixed.get(threshold.name) != 0
+            if shifted or not issubclass(family.law_type, LogLocationScale):
+                return _NO_PIVOTS
         if objection := fit.problem.unserved(self):
             return objection
         if model.stresses:
@@ -133,32 +161,43 @@ class Pivotal:
             return "it needs a maximum-likelihood estimate"
         if _pivotal_plan(fit.problem.data) is None:
             return "it needs a complete, Type-II or progressive Type-II test"
+        if _has_free_threshold(fit):
+            if fit.problem.data.features():
+                return "with a free lower end it needs the time of every failure"
+            if ThresholdPivots.of(fit) is None:
+                return _NO_PIVOTS
         return None
 
-    def _cloud(self, fit: lt.Fit, location: Array, power: Array) -> Array:
+    def _cloud(self, fit: lt.Fit) -> Array:
         model, plan = fit.problem.model, _pivotal_plan(fit.problem.data)
         assert plan is not None
+        location, power = _split(model, np.array(list(fit.params.values())))
         replicates = self.replicates or min(max(_SIMULATED_UNITS // plan.n, _FEWEST), _MOST)
         shift, ratio = _pivots(_StandardTests(model, fit.estimator, plan), replicates, self.seed)
         return _joined(model, location - shift / power, power / ratio)
 
     def bounds(self, fit: lt.Fit, quantity: Quantity, tails: tuple[float, float]) -> Bounds:
         """Return bounds that leave the probabilities `tails` below and above."""
-        estimate = _split(fit.problem.model, np.array(list(fit.params.values())))
-        values = quantity_at(fit.problem, quantity, self._cloud(fit, *estimate), transformed=False)
-        lower, upper = np.quantile(values, [tails[0], 1 - tails[1]], method="nearest")
+        pivots = ThresholdPivots.of(fit) if _has_free_threshold(fit) else None
+        ends, exact, details = pivots.bounds(quantity, tails) if pivots else None, True, {}
+        if ends is None:
+            cloud = pivots.cloud() if pivots else self._cloud(fit)
+            values = quantity_at(fit.problem, quantity, cloud, transformed=False)
+            ends = np.quantile(values, [tails[0], 1 - tails[1]], method="nearest")
+            exact = isinstance(quantity, _EXACT_FOR) or _follows_one_parameter(cloud, values)
+            details = {} if pivots else {"replicates": len(values), "seed": self.seed}
         notes, data = [], fit.problem.data
         if data.plan is None and data.n_censored:
             notes.append("Units left only at failure times, so the test is taken to be Type-II.")
-        if not isinstance(quantity, _EXACT_FOR) and len(fit.params) > 1:
+        if not exact:
             notes.append("Coverage is exact for quantiles, but only approximate for this quantity.")
-        return Bounds(lower, upper, tuple(notes), {"replicates": len(values), "seed": self.seed})
+        return Bounds(ends[0], ends[1], tuple(notes), {**details, "exact": exact})
 
     def bounds_batch(
         self, like: lt.Fit, quantity: Quantity, estimates: Estimates, tails: tuple[float, float]
     ) -> Array | None:
         """Return bounds on a quantile for many runs of one test: one set, shifted and stretched."""
-        if not isinstance(quantity, lt.Quantile):
+        if not isinstance(quantity, lt.Quantile) or _has_free_threshold(like):
             return None
         model = like.problem.model
         own = _split(model, np.array(list(like.params.values())))
