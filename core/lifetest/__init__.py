@@ -18,7 +18,8 @@ _HOMES = {
     "methods.known_shape": "known_shape",
     "methods.model_checks": "common_shape_test lack_of_fit_test",
     "methods.nesting": "likelihood_ratio_test",
-    "methods.nonparametric": "SurvivalCurve kaplan_meier nelson_aalen turnbull",
+    "methods.nonparametric": "kaplan_meier nelson_aalen turnbull",
+    "methods.survival_curve": "SurvivalCurve",
     "kinds.pairs.quantities": "Correlation JointReliability Marginal",
     "methods.positions": "plotting_positions",
     "methods.prediction": "Prediction predict",
@@ -34,7 +35,7 @@ _HOMES = {
     "model.model": "Model",
     "kinds.load_sharing.system": "system_law",
     "pipeline.entry": "load_results run_pipeline",
-    "planning.demonstration": "demonstration",
+    "planning.demonstration": "demonstration mtbf_demonstration",
     "planning.designs.design": "design",
     "planning.designs.result": "Design",
     "planning.designs.sample_size": "sample_size",
@@ -93,15 +94,16 @@ if _typing.TYPE_CHECKING:
     from lifetest.methods.load_sharing import load_sharing_test
     from lifetest.methods.model_checks import common_shape_test, lack_of_fit_test
     from lifetest.methods.nesting import likelihood_ratio_test
-    from lifetest.methods.nonparametric import SurvivalCurve, kaplan_meier, nelson_aalen, turnbull
+    from lifetest.methods.nonparametric import kaplan_meier, nelson_aalen, turnbull
     from lifetest.methods.positions import plotting_positions
     from lifetest.methods.prediction import Prediction, predict
     from lifetest.methods.residuals import Residuals, residuals
     from lifetest.methods.surface import likelihood_surface
+    from lifetest.methods.survival_curve import SurvivalCurve
     from lifetest.methods.time_on_test import average_hazard, total_time_on_test
     from lifetest.model.model import Model
     from lifetest.pipeline.entry import load_results, run_pipeline
-    from lifetest.planning.demonstration import demonstration
+    from lifetest.planning.demonstration import demonstration, mtbf_demonstration
     from lifetest.planning.designs.design import design
     from lifetest.planning.designs.result import Design
     from lifetest.planning.designs.sample_size import sample_size
@@ -217,6 +219,7 @@ __all__ = [
     "likelihood_surface",
     "load_results",
     "load_sharing_test",
+    "mtbf_demonstration",
     "nelson_aalen",
     "non_negative",
     "parts",

@@ -17,13 +17,15 @@ from lifetest.inference.batches import (
 )
 from lifetest.inference.chunks import Chunk, chunks_of, replicate_count, run_chunks, seed_or_fresh
 from lifetest.inference.constrained import maximize_under
+from lifetest.inference.extrapolation import is_life, use_condition
 from lifetest.inference.fit import solve
 from lifetest.inference.hypothesis import TestResult
 from lifetest.inference.interval import seeded
 from lifetest.inference.least_squares import Closest, least_squares
+from lifetest.inference.limits import posed_params
 from lifetest.inference.no_peak import no_peak
 from lifetest.inference.problem import Problem
-from lifetest.inference.quantities import ParameterValue, as_quantity
+from lifetest.inference.quantities import ParameterValue, as_quantity, listed_in
 from lifetest.io.reading.role_table import RoleTable
 from lifetest.io.reading.tables import Grid, Source
 from lifetest.io.results.records import StepRecord
@@ -82,13 +84,16 @@ __all__ = [
     "expected_failures",
     "fit_or_none",
     "fittable_families",
+    "is_life",
     "large_sample_covariance",
     "large_sample_variance",
     "least_squares",
     "levels_without_failures",
+    "listed_in",
     "maximize_under",
     "name_of",
     "no_peak",
+    "posed_params",
     "posterior_of",
     "quantity_at",
     "quantity_slopes",
@@ -110,4 +115,5 @@ __all__ = [
     "standard_errors",
     "transformed_errors",
     "unknown_name",
+    "use_condition",
 ]

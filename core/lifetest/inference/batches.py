@@ -26,7 +26,7 @@ def estimate_many(
 ) -> Estimates:
     """Solve `problem` anew for each sample, searching from `start`.
 
-    A sample whose fit is partial, or ends in another family, counts as having no estimate.
+    A sample whose fit is partial has no estimate. One that ends in another family is set apart.
     """
     start = {name: start[name] for name in problem.names}
     if isinstance(estimator, BatchEstimator) and problem.kind.fits_batches(samples):
@@ -35,13 +35,16 @@ def estimate_many(
             return found
     p = len(problem.names)
     values, covariance = np.full((len(samples), p), np.nan), np.full((len(samples), p, p), np.nan)
+    reduced = {}
     for i in range(len(samples)):
         fit = fit_or_none(Problem(problem.model, samples[i]), estimator)
         same_family = fit is not None and fit.problem.model.structure == problem.model.structure
         if fit is not None and same_family and tuple(fit.params) == problem.names:
             values[i] = list(fit.params.values())
             covariance[i] = np.nan if fit.covariance is None else fit.covariance
-    return Estimates(values, covariance)
+        elif fit is not None and fit.reduces_to:
+            reduced[i] = fit
+    return Estimates(values, covariance, reduced)
 
 
 def quantity_at(problem: Problem, quantity: Quantity, values: Array, transformed: bool) -> Array:

@@ -48,6 +48,7 @@ def maximize_under(
     target: Array,
     stiffness: Array,
     tolerance: float = 1e-11,
+    max_iterations: int = 60,
 ) -> ProfilePoints:
     """Climb a log-likelihood from each start, with quantities drawn to their targets.
 
@@ -64,6 +65,7 @@ def maximize_under(
         value near its target; a great one slows the search where the quantity is curved.
     tolerance : float
         A search ends when its next step promises less than half this gain.
+    max_iterations : int
     """
     (b, p), k, steps = start.shape, len(quantities), _STEP * np.eye(start.shape[1])
     target, stiffness = np.zeros((k, b)) + target, np.zeros((k, b)) + stiffness
@@ -84,7 +86,7 @@ def maximize_under(
         net_slopes[members] = slope
         return height, slope, hessian
 
-    found = maximize(penalised, start, tolerance, max_iterations=60)
+    found = maximize(penalised, start, tolerance, max_iterations)
     possible = np.isfinite(found.value)
     # The last point tried is most often the answer, to within a step too small to matter.
     if (stale := possible & ~(np.abs(seen - found.x).max(1) <= 1e-4)).any():

@@ -5,24 +5,37 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeGuard
 
 import attrs
 import numpy as np
 
 from lifetest.errors import LifetestError, NoEstimateError, NotApplicableError
 from lifetest.experiment.features import noun_of, tally_in_words, unserved_kind
-from lifetest.inference.interval import Interval, Sides, tails_of
+from lifetest.inference.extrapolation import extrapolations
+from lifetest.inference.interval import Interval, Intervals, Sides, tails_of
+from lifetest.inference.limits import posed_params
 from lifetest.inference.problem import Problem, model_for
-from lifetest.inference.quantities import Quantile, as_quantity
+from lifetest.inference.quantities import ParameterValue, Quantile, listed_in
 from lifetest.model.model import Model, describe_model, single_values
 from lifetest.numerics import Array
-from lifetest.protocols import Distribution, Estimate, Estimator, Observations, Quantity
+from lifetest.protocols import (
+    Distribution,
+    Estimate,
+    Estimator,
+    IntervalMethod,
+    Observations,
+    Quantity,
+)
 from lifetest.registry import current_registry, name_of, resolve
 from lifetest.registry.building import build
 from lifetest.tables import Table, Tabular
 
 DEFAULT_ESTIMATOR = "mle"
+_NO_WIDTH = (
+    "The bounds equal the estimate, so they show no uncertainty: the model or its held parameters "
+    "settle this value, or this method cannot see how the data leave it open."
+)
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -156,10 +169,24 @@ class Fit(Tabular):
             return self.full_model.law(stress)
         return self.model.law(stress)
 
-    def estimate(self, quantity: Quantity | str) -> float:
-        """Return a quantity, or a parameter by name, at the estimated parameters."""
-        self._admit(quantity := as_quantity(quantity))
+    def estimate(self, quantity: Any) -> Any:
+        """Return a quantity, a parameter by name, or a function of the model, at the estimates.
+
+        A quantity that was given a list gives an array.
+        """
+        if len(several := listed_in(quantity)) > 1:
+            return np.array([self.estimate(each) for each in several])
+        self._admit(quantity := several[0])
+        if self._is_only_posed(quantity):
+            return float({**self.posed.fixed, **posed_params(self)}[quantity.parameter])
         return self._estimate(quantity)
+
+    def _is_only_posed(self, quantity: Quantity) -> TypeGuard[ParameterValue]:
+        """Tell whether this is a parameter that the simpler family, where the fit ended, lacks."""
+        if not (self.reduces_to and isinstance(quantity, ParameterValue)):
+            return False
+        asked = {*self.posed.names, *self.posed.fixed}
+        return quantity.parameter in asked - {*self.problem.names, *self.problem.fixed}
 
     def _admit(self, quantity: Quantity) -> None:
         """Refuse a quantity that has no meaning for this kind of data."""
@@ -200,57 +227,92 @@ class Fit(Tabular):
 
     def interval(
         self,
-        quantity: Quantity | str,
+        quantity: Any,
         method: Any = None,
         level: float = 0.95,
         sides: Sides = "two",
         **options: Any,
-    ) -> Interval:
+    ) -> Any:
         """Estimate a quantity, with bounds.
 
         Parameters
         ----------
-        quantity : Quantity or str
-            Such as ``Quantile(0.1)``, or the name of a parameter.
+        quantity : Quantity, str or callable
+            Such as ``Quantile(0.1)``, the name of a parameter, or a function of the model.
         method : str or IntervalMethod, optional
             By default the one that suits the estimator: ``"profile"`` for maximum likelihood.
+            With few failures, ``"calibrated"`` holds its level better.
         level : float
         sides : {"two", "lower", "upper"}
         **options
             The options of a method that is given by name, such as ``replicates`` and ``seed``.
+
+        Returns
+        -------
+        Interval
+            Or a sequence of them that prints as a table, as for ``Quantile([0.01, 0.1, 0.5])``.
 
         Raises
         ------
         NotApplicableError
             If the method does not apply; the message names those that do.
         """
-        quantity, tails = as_quantity(quantity), tails_of(level, sides)
+        several = listed_in(quantity)
         method = self.result.interval_method if method is None else method
         if isinstance(method, str):
             method = build("interval", method, options)
         else:
             method = resolve("interval", method)
             method = attrs.evolve(method, **options) if options else method
-        name, estimate = name_of("interval", method), self.estimate(quantity)
+        found = tuple(self._interval(each, method, level, sides) for each in several)
+        return Intervals(found) if len(found) > 1 else found[0]
+
+    def _interval(
+        self, quantity: Quantity, method: IntervalMethod, level: float, sides: Sides
+    ) -> Interval:
+        name, tails, described = (
+            name_of("interval", method),
+            tails_of(level, sides),
+            quantity.describe(),
+        )
+        self._admit(quantity)
+        estimate = math.nan if _saw_no_failure(self) else self.estimate(quantity)
         if objection := objection_of(method, self.problem, self, quantity):
-            raise NotApplicableError(
+            raise (NoEstimateError if _saw_no_failure(self) else NotApplicableError)(
                 f"The interval method {name!r} does not apply: {objection}. "
-                + _alternatives("interval", self.problem, self, quantity)
+                + _alternatives("interval", name, self.problem, self, quantity)
             )
         with np.errstate(all="ignore"):
             bounds = method.bounds(self, quantity, tails)
-        scale = quantity.scale(self.full_model)
+        scale = quantity.scale(
+            self.posed.model if self._is_only_posed(quantity) else self.full_model
+        )
         lower = bounds.lower if tails[0] else scale.lower
         upper = bounds.upper if tails[1] else scale.upper
         if math.isnan(lower) or math.isnan(upper):
-            raise NoEstimateError(f"The {name} interval of {quantity.describe()} is not defined.")
+            raise NoEstimateError(f"The {name} interval of {described} is not defined.")
         if lower > upper or (bounds.lower, bounds.upper) == (math.inf, -math.inf):
             lower, upper = math.inf, -math.inf
         estimate = estimate if bounds.estimate is None else bounds.estimate
-        described = quantity.describe()
-        notes = tuple(dict.fromkeys((*bounds.notes, *self.problem.kind.cautions(self))))
+        notes = [*bounds.notes, *self.problem.kind.cautions(self)]
+        asked = {end for end, tail in zip((lower, upper), tails, strict=True) if tail}
+        if (
+            asked == {estimate}
+            and (lower == upper or scale.lower < estimate < scale.upper)
+            and level != 0.5
+        ):
+            notes.append(_NO_WIDTH)
+        notes += extrapolations(self, quantity, estimate)
         return Interval(
-            estimate, lower, upper, level, name, sides, described, notes, bounds.details
+            estimate,
+            lower,
+            upper,
+            level,
+            name,
+            sides,
+            described,
+            tuple(dict.fromkeys(notes)),
+            bounds.details,
         )
 
     @property
@@ -287,18 +349,24 @@ def objection_of(part: Any, problem: Problem, *subject: Any) -> str | None:
 
     The data are held against the part's ``serves`` first, so that it sees no others.
     """
+    if subject and _saw_no_failure(subject[0]) and not hasattr(part, "bounds_without_failures"):
+        return "it needs an estimate, and nothing failed"
     objection: str | None = problem.unserved(part) or part.objection(*subject or [problem])
     return objection
 
 
-def _alternatives(kind: str, problem: Problem, *subject: Any) -> str:
+def _saw_no_failure(fit: Fit) -> bool:
+    return bool(fit.result.absent) and not fit.data.n_failed
+
+
+def _alternatives(kind: str, refused: str, problem: Problem, *subject: Any) -> str:
     """Name the parts of a kind that raise no objection."""
     willing = []
     for entry in current_registry().entries(kind):
         try:
             part = build(kind, f"{entry.package}:{entry.name}", {})
             if objection_of(part, problem, *subject) is None:
-                willing.append(entry.name)
+                willing.append(entry.name + " with its default options" * (entry.name == refused))
         except LifetestError:
             continue
     return f"These do: {', '.join(willing)}." if willing else "No installed one does."
@@ -307,9 +375,10 @@ def _alternatives(kind: str, problem: Problem, *subject: Any) -> str:
 def solve(problem: Problem, estimator: Estimator) -> Fit:
     """Fit a problem that has been posed."""
     if objection := objection_of(estimator, problem):
+        name = name_of("estimator", estimator)
         raise NotApplicableError(
-            f"The estimator {name_of('estimator', estimator)!r} does not apply: {objection}. "
-            + _alternatives("estimator", problem)
+            f"The estimator {name!r} does not apply: {objection}. "
+            + _alternatives("estimator", name, problem)
         )
     result = estimator.estimate(problem)
     if any(map(math.isnan, result.params.values())):

@@ -1,14 +1,16 @@
 """An estimate with its interval."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, cast
 
 import attrs
+import numpy as np
 
+from lifetest.numerics import Array
 from lifetest.protocols import IntervalMethod
 from lifetest.protocols.options import one_of, probability
 from lifetest.registry import resolve
-from lifetest.tables import describe_number
+from lifetest.tables import Table, Tabular, describe_number
 
 Sides: TypeAlias = Literal["two", "lower", "upper"]
 
@@ -69,6 +71,50 @@ class Interval:
         bounds = "set is empty" if self.empty else bounds
         line = f"{self.quantity}: {estimate}, {100 * self.level:g}% {self.method} {bounds}"
         return "\n".join([line, *(f"Note: {note}" for note in self.notes)])
+
+
+@attrs.frozen(repr=False)
+class Intervals(Tabular, Sequence[Interval]):
+    """The intervals of a quantity that was given a list, which print as a table."""
+
+    _rows: tuple[Interval, ...]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._rows[index]
+
+    @property
+    def estimate(self) -> Array:
+        """The estimates."""
+        return np.array([each.estimate for each in self])
+
+    @property
+    def lower(self) -> Array:
+        """The lower bounds."""
+        return np.array([each.lower for each in self])
+
+    @property
+    def upper(self) -> Array:
+        """The upper bounds."""
+        return np.array([each.upper for each in self])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader must know before trusting any of the bounds."""
+        return tuple(dict.fromkeys(note for each in self for note in each.notes))
+
+    def table(self) -> Table:
+        """Return the intervals as a table."""
+        first = self[0]
+        ends = ("lower", "upper") if first.sides == "two" else (first.sides,)
+        columns = ("quantity", "estimate", *ends)
+        rows = [[getattr(each, name) for name in columns] for each in self]
+        return Table(f"Estimates with {100 * first.level:g}% {first.method} bounds", columns, rows)
+
+    def _footnotes(self) -> tuple[str, ...]:
+        return self.notes
 
 
 def seeded(method: Any, seed: int) -> IntervalMethod:

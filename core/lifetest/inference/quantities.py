@@ -1,6 +1,8 @@
 """The quantities that engineers ask of a model."""
 
-from collections.abc import Mapping
+import contextlib
+import numbers
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -24,9 +26,11 @@ from lifetest.protocols import (
     unchecked,
 )
 from lifetest.protocols.options import (
+    Several,
     list_of,
     non_negative_number,
     number,
+    one_or_several,
     option,
     positive_number,
     probability,
@@ -89,7 +93,7 @@ class Quantile(BaseQuantity):
 
     is_time = True
 
-    p: float = option(probability)
+    p: float = option(one_or_several(probability))
     stress: Mapping[str, Stress] | None = _condition()
 
     def describe(self) -> str:
@@ -127,7 +131,7 @@ class _PaperScale:
 
 @attrs.frozen
 class _Probability(BaseQuantity):
-    time: float = option(non_negative_number)
+    time: float = option(one_or_several(non_negative_number))
     stress: Mapping[str, Stress] | None = _condition()
 
     def _paper(self, model: Model) -> _PaperScale:
@@ -184,7 +188,7 @@ class MeanLife(BaseQuantity):
 class Hazard(BaseQuantity):
     """The hazard rate at `time`."""
 
-    time: float = option(non_negative_number)
+    time: float = option(one_or_several(non_negative_number))
     stress: Mapping[str, Stress] | None = _condition()
 
     def describe(self) -> str:
@@ -236,7 +240,7 @@ class StressForLife(BaseQuantity):
         Where to look, if life is not monotone in the stress.
     """
 
-    life: float = option(positive_number)
+    life: float = option(one_or_several(positive_number))
     p: float | None = option(probability, default=None)
     stress: Mapping[str, Stress] | None = _condition()
     between: tuple[float, ...] | None = option(
@@ -287,9 +291,68 @@ class StressForLife(BaseQuantity):
         return np.where(found == 1, root, np.nan)[()]
 
 
-def as_quantity(quantity: Any) -> Quantity:
-    """Accept a quantity, a parameter's name, or a quantity's ``name`` and options."""
+@attrs.frozen
+class FunctionOfModel(BaseQuantity):
+    """Any function that maps a model to a number."""
+
+    serves = ("*",)
+
+    function: Callable[[Model], Any]
+
+    def describe(self) -> str:
+        name = getattr(self.function, "__name__", "<>")
+        return "function of the model" if name.startswith("<") else name.replace("_", " ")
+
+    def scale(self, model: Model) -> Scale:
+        return Link()
+
+    def _single(self, model: Model) -> float:
+        try:
+            value = self.function(model)
+        except (ArithmeticError, ValueError):
+            if is_checking():
+                raise
+            return np.nan  # A search may try any parameters.
+        if np.ndim(value) or not isinstance(np.asarray(value).item(), numbers.Real):
+            raise OptionError(f"The {self.describe()} must return one number, not {value!r}.")
+        return float(value)
+
+    def value(self, model: Model) -> Array:
+        params = dict(zip(model.params, np.broadcast_arrays(*model.params.values()), strict=True))
+        if not (shape := np.broadcast_shapes(*map(np.shape, params.values()))):
+            return self._single(model)
+
+        def at(index: tuple[int, ...]) -> float:
+            return self._single(model.with_params({n: v[index] for n, v in params.items()}))
+
+        # The function may not be written for a batch of models, so its answer is checked.
+        with contextlib.suppress(Exception):
+            values, ends = np.asarray(self.function(model), float), (0, -1)
+            singly = [at((end,) * len(shape)) for end in ends]
+            if values.shape == shape and np.allclose(values.flat[[*ends]], singly, 1e-9, 0):
+                return values
+        return np.reshape([at(index) for index in np.ndindex(shape)], shape)
+
+
+def listed_in(quantity: Any) -> list[Quantity]:
+    """Accept what `as_quantity` does; return a quantity for each value of any listed option."""
     if isinstance(quantity, str):
-        return ParameterValue(quantity)
-    resolved: Quantity = resolve("quantity", quantity)
-    return resolved
+        return [ParameterValue(quantity)]
+    if callable(quantity) and not isinstance(quantity, type | Quantity):
+        return [FunctionOfModel(quantity)]
+    resolved = resolve("quantity", quantity)
+    for field in attrs.fields(type(resolved)) if attrs.has(type(resolved)) else ():
+        if isinstance(values := getattr(resolved, field.name), Several):
+            singles = (attrs.evolve(resolved, **{field.alias: value}) for value in values)
+            return [each for single in singles for each in listed_in(single)]
+    return [resolved]
+
+
+def as_quantity(quantity: Any) -> Quantity:
+    """Accept a quantity, its ``name`` and options, a parameter's name, or a function of a model."""
+    first, *others = listed_in(quantity)
+    if others:
+        raise OptionError(
+            f"One quantity is needed here, not a list that begins with the {first.describe()}."
+        )
+    return first

@@ -9,7 +9,7 @@ from lifetest.errors import NotApplicableError
 from lifetest.experiment.data import LifeData
 from lifetest.experiment.features import life_data
 from lifetest.methods.nonparametric import empirical
-from lifetest.numerics import Array
+from lifetest.numerics import Array, tied
 from lifetest.protocols import Distribution, Family, Kernel, paper_of
 from lifetest.protocols.options import one_of
 
@@ -126,7 +126,7 @@ def plotting_positions(data: LifeData, rule: PositionRule = "midpoint") -> Posit
             "Use 'midpoint' positions."
         )
     pieces = np.where(data.failed, np.ceil(data.count), 1).astype(int)
-    columns = (np.repeat(a, pieces) for a in (data.lower, data.failed, data.count / pieces))
+    columns = (np.repeat(a, pieces) for a in (tied(data.lower), data.failed, data.count / pieces))
     time, failed, count = columns
     found = ranked_positions(time, failed, count, rule)
     shown = found.weight > 0

@@ -1,6 +1,6 @@
 """Numerical building blocks that work on batches; public, for plugins."""
 
-from lifetest.numerics.arrays import Array, comparable, count_below, pick, read_only
+from lifetest.numerics.arrays import Array, comparable, count_below, pick, read_only, tied
 from lifetest.numerics.differences import AdaptiveDifferences, derivatives_along, gradient
 from lifetest.numerics.links import Link
 from lifetest.numerics.logspace import (
@@ -56,4 +56,5 @@ __all__ = [
     "stages_logpdf",
     "stages_logsf",
     "tanh_sinh",
+    "tied",
 ]

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 # Scalars broadcast wherever arrays do, and NumPy's stubs lose the type in mixed arithmetic.
 Array: TypeAlias = NDArray[Any] | Any
 
+ROUNDING = 1e-10
+"""Times that differ by less than this share are the same time."""
+
 
 def read_only(values: Array) -> Array:
     """Copy `values` into a float array that cannot be written to."""
@@ -40,3 +43,12 @@ def count_below(table: Array, values: Array) -> Array:
     if table.ndim == 1:
         return np.searchsorted(table, values, side="left")
     return (table < np.asarray(values)[..., None]).sum(-1)
+
+
+def tied(times: Array) -> Array:
+    """Give times that differ by rounding alone, as differences of readings do, their greatest."""
+    distinct, index = np.unique(times, return_inverse=True)
+    ends = np.flatnonzero(np.append(np.diff(distinct) > ROUNDING * np.abs(distinct[:-1]), True))
+    if len(ends) == len(distinct):
+        return times
+    return distinct[ends[np.searchsorted(ends, index)]].reshape(np.shape(times))

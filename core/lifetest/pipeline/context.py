@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 T = TypeVar("T")
+_SINCE_VERSION_2 = {"profile": "calibrated"}
 
 
 def none_made(what: str, step_id: str | None) -> OptionError:
@@ -91,6 +92,7 @@ class Context(Sections):
     seed: int
     executor: Executor | None
     _progress: Callable[[int, int], None]
+    _version: int
     uses: list[str] = attrs.field(factory=list, init=False)
 
     @property
@@ -101,6 +103,10 @@ class Context(Sections):
 
     def progress(self, done: int, total: int) -> None:
         self._progress(done, total)
+
+    def interval_method(self, fit: Fit) -> str:
+        own = fit.result.interval_method
+        return _SINCE_VERSION_2.get(own, own) if self._version >= 2 else own
 
     def _offering(self, kind: type) -> list[StepRecord]:
         return [each for each in self._records if isinstance(each.result.value, kind)]

@@ -22,7 +22,7 @@ from lifetest.protocols import Observations
 from lifetest.protocols.options import option, whole_number
 from lifetest.registry import Registry, current_registry, using
 
-VERSION = 1
+VERSION = 2
 
 _SECTIONS = ("version", "data", "model", "plan", "steps", "$schema")
 _MOST_FAULTS_SHOWN = 100
@@ -55,6 +55,7 @@ class Pipeline:
     model: Model | None
     plan: Plan | None
     tasks: tuple[Task, ...]
+    version: int
 
 
 def load_pipeline(path: str | os.PathLike[str]) -> Pipeline:
@@ -91,7 +92,7 @@ def _check_version(document: Any) -> None:
 
 
 def _assemble(document: Mapping[str, Any], source: Input, faults: Faults) -> Pipeline:
-    if document.get("version") != VERSION or document["version"] is True:
+    if document.get("version") not in range(1, VERSION + 1) or document["version"] is True:
         faults.add(f"A pipeline file must say version = {VERSION}.", "version")
     header = Header(**Record(Header, _SECTIONS).arguments(document, faults))
     registry = current_registry()
@@ -127,6 +128,7 @@ def _assemble(document: Mapping[str, Any], source: Input, faults: Faults) -> Pip
         read.get("model"),
         read.get("plan"),
         tuple(task for task in tasks if isinstance(task, Task)),
+        document.get("version", VERSION),
     )
 
 
@@ -143,7 +145,7 @@ def pipeline_schema() -> dict[str, Any]:
     definitions: dict[str, Any] = {}
     schema = Record(Header, _SECTIONS).inline_schema(definitions)
     schema["properties"].update(
-        version={"const": VERSION},
+        version={"enum": [*range(1, VERSION + 1)]},
         data=DataSource.schema(definitions),
         model=shape_of(Model).schema(definitions),
         plan=shape_of(Plan).schema(definitions),

@@ -159,6 +159,7 @@ class Run:
             seed,
             self._executor,
             progress,
+            pipeline.version,
         )
         with running_on(self._executor, progress):
             result = _checked(task.step.run(context), task)

@@ -9,7 +9,8 @@ import numpy as np
 
 from lifetest.experiment.data import LifeData
 from lifetest.inference.fit import Fit
-from lifetest.methods.nonparametric import SurvivalCurve, band_name, empirical
+from lifetest.methods.nonparametric import empirical
+from lifetest.methods.survival_curve import SurvivalCurve, band_name
 from lifetest.numerics import Array
 from lifetest.plots import canvas
 from lifetest.plots.levels import Level, fitted_cumhaz, levels_of, seen

@@ -11,6 +11,7 @@ import attrs
 from lifetest.numerics import Array
 
 if TYPE_CHECKING:
+    from lifetest.inference.fit import Fit
     from lifetest.inference.problem import Problem
 
 Status: TypeAlias = Literal["interior", "local", "boundary", "limit", "unbounded", "partial"]
@@ -73,10 +74,13 @@ class Estimates:
         no estimate.
     covariance : ndarray
         Shape ``(b, p, p)``; NaN where there is none.
+    reduced : mapping of int to Fit
+        The fits of the samples that ended in a simpler family, whose `values` are NaN.
     """
 
     values: Array
     covariance: Array
+    reduced: Mapping[int, Fit] = attrs.field(factory=dict)
 
 
 @runtime_checkable

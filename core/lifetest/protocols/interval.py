@@ -41,7 +41,11 @@ class Bounds:
 
 @runtime_checkable
 class IntervalMethod(Protocol):
-    """A way to bound a quantity."""
+    """A way to bound a quantity.
+
+    It gets the fit of a test without failures, which has no estimate, only if it has the attribute
+    ``bounds_without_failures``. Its bounds then carry the estimate.
+    """
 
     def objection(self, fit: Fit, quantity: Quantity) -> str | None:
         """Say why the method does not apply, or return None. This must be quick."""

@@ -17,6 +17,7 @@ __all__ = [
     "non_negative_number",
     "number",
     "one_of",
+    "one_or_several",
     "option",
     "positive_number",
     "probability",
@@ -36,6 +37,8 @@ def option(check: Check, default: Any = attrs.NOTHING, **field: Any) -> Any:
         return None if value is None and default is None else check(value, attribute.alias)
 
     converter = attrs.Converter(convert, takes_field=True)
+    if isinstance(check, one_or_several):
+        field["metadata"] = {**field.get("metadata", {}), Several: True}
     return attrs.field(default=default, converter=converter, **field)
 
 
@@ -117,3 +120,18 @@ def list_of(item: Check, *, increasing: bool = False, at_least: int = 1) -> Chec
         return items
 
     return check
+
+
+class Several(tuple[Any, ...]):
+    """The values of an option that was given a list, each of which makes a row of a table."""
+
+
+@attrs.frozen
+class one_or_several:
+    """Make a check, for a quantity's option, that also accepts a list of what `item` accepts."""
+
+    item: Check
+
+    def __call__(self, value: Any, name: str) -> Any:
+        single = isinstance(value, str) or not isinstance(value, Iterable)
+        return self.item(value, name) if single else Several(list_of(self.item)(value, name))

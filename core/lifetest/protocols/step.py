@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from lifetest.experiment.data import LifeData
     from lifetest.experiment.plan import Plan
+    from lifetest.inference.fit import Fit
     from lifetest.model.model import Model
     from lifetest.protocols.kind import Observations
 
@@ -105,6 +106,9 @@ class StepContext(_Sections, Protocol):
 
     def has_earlier(self, kind: type) -> bool:
         """Tell whether an earlier step left a value of this type."""
+
+    def interval_method(self, fit: Fit) -> str:
+        """Name the interval method that this version of the pipeline file takes for a fit."""
 
     def progress(self, done: int, total: int) -> None:
         """Report how far the step has come."""

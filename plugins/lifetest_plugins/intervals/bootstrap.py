@@ -29,4 +29,4 @@ class Bootstrap(Resampling):
         """Return bounds that leave the probabilities `tails` below and above."""
         replicates = self.draw(fit, quantity, tails)
         ends = ends_of(replicates.values, tails, self.shortest)
-        return cautioned(replicates.bounds(ends), fit, FIRST_ORDER)
+        return cautioned(replicates.bounds(ends), fit, quantity, FIRST_ORDER)

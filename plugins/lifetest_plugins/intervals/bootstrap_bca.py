@@ -81,4 +81,4 @@ class BootstrapBca(Resampling):
         ends = bca_ends(fit.estimate(quantity), replicates.values, acceleration or 0.0, tails)
         replicates.details["acceleration"] = acceleration or 0.0
         notes = ["The jackknife is undefined, so the acceleration is 0."] * (acceleration is None)
-        return cautioned(replicates.bounds(ends, *notes), fit, SECOND_ORDER)
+        return cautioned(replicates.bounds(ends, *notes), fit, quantity, SECOND_ORDER)

@@ -10,7 +10,7 @@ from lifetest.numerics import Array
 from lifetest.protocols import Bounds, Quantity
 from lifetest.protocols.options import flag, one_of, option
 from lifetest.toolkit import quantity_at, standard_errors
-from lifetest_plugins.intervals.cautions import FIRST_ORDER, cautioned
+from lifetest_plugins.intervals.cautions import FIRST_ORDER, cautioned, is_heavily_censored
 from lifetest_plugins.intervals.resampling import Resampling, ends_of
 from lifetest_plugins.intervals.wald import Wald, as_estimates
 
@@ -69,5 +69,7 @@ class BootstrapT(Resampling):
         cut = ((inside != ends) & (np.array(tails) > 0)).any()
         note = "A bound left the quantity's range and was cut back; try scale='transformed'."
         found = replicates.bounds(inside, *[note] * bool(cut))
-        # It holds its level with few failures at one stress, but not with few in each step.
-        return cautioned(found, fit, FIRST_ORDER) if fit.model.stresses else found
+        # With few failures it holds its level only where one lightly censored test is simulated.
+        simulated = self.sampler(fit).parametric
+        sound = simulated and not fit.model.stresses and not is_heavily_censored(fit)
+        return found if sound else cautioned(found, fit, quantity, FIRST_ORDER)

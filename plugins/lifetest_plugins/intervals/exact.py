@@ -13,6 +13,7 @@ from lifetest_plugins.exact.counted import Counted
 from lifetest_plugins.exact.experiment import HasPivot
 from lifetest_plugins.exact.recognition import OutOfReachError
 from lifetest_plugins.exact.target import Target
+from lifetest_plugins.intervals.chi_square import ChiSquare
 from lifetest_plugins.load_sharing.exact import SharedLoadPivots
 
 # A mean this far from its estimate stands for infinity, or for zero.
@@ -108,7 +109,9 @@ def _left_out(target: Target, log_factor: float, tail: float) -> float:
 
 
 def _own_method(fit: lt.Fit) -> IntervalMethod | None:
-    """Return the exact method for data other than independent lifetimes, if they have one."""
+    """Return the exact method for data without failures or of another kind, if they have one."""
+    if not fit.data.n_failed and not fit.problem.unserved(unfailed := ChiSquare()):
+        return unfailed
     shared = SharedLoadPivots()
     return fit.problem.kind.exact_intervals() or (None if fit.problem.unserved(shared) else shared)
 
@@ -131,6 +134,7 @@ class Exact:
     """
 
     serves = ("*",)
+    bounds_without_failures = True
 
     conditional: bool = option(flag, default=False)
 

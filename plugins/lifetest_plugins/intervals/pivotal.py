@@ -43,7 +43,7 @@ _NO_PIVOTS = (
 )
 
 
-def _implied_plan(data: lt.LifeData) -> lt.Plan | None:
+def progressive_plan(data: lt.LifeData) -> lt.Plan | None:
     """Return the progressive test that data imply if units leave only at failures."""
     failures, suspended = data.lower[data.exact], ~data.failed
     if data.features():
@@ -58,7 +58,7 @@ def _implied_plan(data: lt.LifeData) -> lt.Plan | None:
 
 def _pivotal_plan(data: lt.LifeData) -> lt.Plan | None:
     if data.plan is None:
-        return _implied_plan(data)
+        return progressive_plan(data)
     schemes = (group.censoring for group in data.plan.groups)
     if all(isinstance(each, StoppingScheme) and not each.fixed_times() for each in schemes):
         return lt.Plan.of(lt.Plan(group.n, group.censoring) for group in data.plan.groups)

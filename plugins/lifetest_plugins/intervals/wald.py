@@ -1,5 +1,6 @@
 """Wald intervals."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 import attrs
@@ -10,9 +11,10 @@ from lifetest.numerics import Array, normal_quantile
 from lifetest.protocols import Bounds, Estimates, Quantity
 from lifetest.protocols.options import one_of, option
 from lifetest.toolkit import ParameterValue, Problem, quantity_at, standard_errors
+from lifetest_plugins.estimators.mle import edges
 from lifetest_plugins.intervals.cautions import FIRST_ORDER, cautioned
 from lifetest_plugins.intervals.duty import ends_on_ellipsoid, meets_a_change
-from lifetest_plugins.intervals.saturation import stays_within
+from lifetest_plugins.intervals.profile.tracing import transformed_at
 
 _NO_SLOPE = (
     "The estimate is at an end of its range, where it has no standard error, so this interval is "
@@ -25,6 +27,33 @@ def as_estimates(fit: lt.Fit) -> Estimates:
     p, covariance = len(fit.result.params), fit.result.covariance
     values = np.array([[fit.result.params[name] for name in fit.problem.names]])
     return Estimates(values, np.full((1, p, p), np.nan) if covariance is None else covariance[None])
+
+
+def _stays_within(fit: lt.Fit, quantity: Quantity, covariance: Array, z: float) -> bool:
+    """Tell whether moving any parameter by `z` standard errors leaves the quantity as it is."""
+    problem = fit.problem
+    peak = problem.coordinates.of(fit.result.params)
+    inverse = np.linalg.inv(problem.coordinates.jacobian(peak))
+    spread = inverse @ np.nan_to_num(covariance) @ inverse.T
+    moves = z * np.nan_to_num(spread / np.sqrt(spread.diagonal())[:, None])
+    values = transformed_at(problem, quantity, peak + np.vstack([0 * peak, moves, -moves]))
+    return bool(((values == values[0]) | np.isnan(values)).all())
+
+
+def _doubts(fit: lt.Fit) -> Iterator[str]:
+    """Say where the normal law of the estimate does not hold, however many the failures."""
+    instead = " Use a profile interval." * fit.result.maximises_likelihood
+    if fit.reduces_to:
+        yield (
+            f"These bounds take the family to be {fit.reduces_to}, in which the fit ended, and so "
+            f"are too narrow for the one asked for.{instead}"
+        )
+    for end in edges.free_support_ends(fit.problem):
+        yield (
+            f"The estimate of {end.name}, an end of the support, is normal only if the density "
+            f"fades smoothly there, as for a Weibull shape above 2. These bounds can put it where "
+            f"the data rule it out.{instead}"
+        )
 
 
 @attrs.frozen
@@ -53,6 +82,12 @@ class Wald:
         """Say why the method does not apply, or return None."""
         if not fit.has_parametric_baseline and not isinstance(quantity, ParameterValue):
             return "it would ignore the uncertainty of the baseline"
+        if (
+            isinstance(quantity, ParameterValue)
+            and fit.reduces_to
+            and quantity.parameter not in {*fit.params, *fit.fixed}
+        ):
+            return f"the fit ended in {fit.reduces_to}, which has no such parameter"
         if self.information == "expected":
             return None if fit.problem.data.plan else "the expected information needs a plan"
         if fit.result.covariance is None:
@@ -77,7 +112,7 @@ class Wald:
             reach = np.where(tails, [lower, upper], centre)
             if meets_a_change(quantity, *reach):
                 lower, upper = ends_on_ellipsoid(fit, quantity, estimates, tails)
-        return cautioned(Bounds(lower, upper), fit, FIRST_ORDER)
+        return cautioned(Bounds(lower, upper, tuple(_doubts(fit))), fit, quantity, FIRST_ORDER)
 
     def _is_saturated(
         self, fit: lt.Fit, quantity: Quantity, own: Estimates, tails: tuple[float, float]
@@ -86,7 +121,7 @@ class Wald:
         if not fit.problem.names or np.isfinite(quantity.transformed(fit.full_model)):
             return False
         z = normal_quantile(min(filter(None, tails)))
-        return not stays_within(fit, quantity, own.covariance[0], z)
+        return not _stays_within(fit, quantity, own.covariance[0], z)
 
     def bounds_batch(
         self, like: lt.Fit, quantity: Quantity, estimates: Estimates, tails: tuple[float, float]

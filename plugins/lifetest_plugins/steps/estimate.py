@@ -20,13 +20,16 @@ from lifetest.protocols import (
 from lifetest.protocols.options import one_of, option, probability
 from lifetest.toolkit import (
     ParameterValue,
-    as_quantity,
     describe_condition,
     describe_number,
+    is_life,
+    listed_in,
     seeded,
     unknown_name,
+    use_condition,
 )
-from lifetest_plugins.steps.extrapolation import extrapolations, is_life, use_condition
+
+_HOURS = ("h", "hr", "hrs", "hour", "hours")
 
 
 def _in_words(quantity: Quantity, found: lt.Interval, unit: str | None) -> str:
@@ -45,11 +48,27 @@ def _in_words(quantity: Quantity, found: lt.Interval, unit: str | None) -> str:
     return f"The estimate of {what} is {estimate}; {bounds}."
 
 
+def _row(found: lt.Interval, unit: str | None) -> tuple[float | str | None, ...]:
+    # The end that was not asked for is only the end of the quantity's range.
+    lower = None if found.empty or found.sides == "upper" else found.lower
+    upper = None if found.empty or found.sides == "lower" else found.upper
+    what = f"{found.quantity} ({unit})" if unit else found.quantity
+    return what, found.estimate, lower, upper, found.level, found.method
+
+
+def _refuse_other_unit(quantity: Quantity, unit: str | None) -> None:
+    if getattr(quantity, "needs_hours", False) and (unit or "h").lower() not in _HOURS:
+        raise lt.OptionError(
+            f"The {quantity.describe()} takes times to be hours, but they are in {unit}. Give it "
+            "'hours', the number of hours in one unit of time."
+        )
+
+
 def _figures(fit: lt.Fit, quantity: Quantity) -> list[Figure]:
     from lifetest import plots
 
     use = use_condition(quantity)
-    plain = fit.problem.has_independent_rows and fit.has_parametric_baseline
+    plain = fit.problem.has_independent_rows and fit.has_parametric_baseline and fit.data.n_failed
     if not (plain and use and set(use) == set(fit.model.stresses)):
         return []
     constant = all(isinstance(level, float) for level in use.values())
@@ -95,7 +114,7 @@ class EstimateStep:
     Parameters
     ----------
     quantity : Quantity or str
-        A quantity, or the name of a parameter.
+        A quantity, or the name of a parameter. A list of times or fractions gives a table.
     method : IntervalMethod, optional
         By default the one that suits the estimator.
     level : float
@@ -112,7 +131,7 @@ class EstimateStep:
 
     def check_ahead(self, preview: StepPreview) -> None:
         """Refuse parameters and stresses that the fit will not have."""
-        quantity, model = as_quantity(self.quantity), None
+        quantity, model = listed_in(self.quantity)[0], None
         with preview.at("fit"):
             model = preview.fitted(self.fit)
         with preview.at("quantity"):
@@ -123,22 +142,19 @@ class EstimateStep:
 
     def run(self, context: StepContext) -> StepResult:
         """Do the work."""
-        fit, quantity = context.earlier(lt.Fit, self.fit), as_quantity(self.quantity)
-        method = seeded(self.method or fit.result.interval_method, context.seed)
-        found = fit.interval(quantity, method, self.level, self.sides)
-        unit = context.time_unit if is_life(quantity) else None
-        # The end that was not asked for is only the end of the quantity's range.
-        lower = None if found.empty or found.sides == "upper" else found.lower
-        upper = None if found.empty or found.sides == "lower" else found.upper
-        what = f"{found.quantity} ({unit})" if unit else found.quantity
-        table = Table(
-            "Estimates",
-            ("quantity", "estimate", "lower", "upper", "level", "method"),
-            [(what, found.estimate, lower, upper, found.level, found.method)],
-        )
-        warnings = [*found.notes, *extrapolations(fit, quantity, found.estimate)]
-        values = {**attrs.asdict(found), "empty": found.empty, "unit": unit}
-        figures = _figures(fit, quantity)
+        fit, quantities = context.earlier(lt.Fit, self.fit), listed_in(self.quantity)
+        _refuse_other_unit(first := quantities[0], context.time_unit)
+        method = seeded(self.method or context.interval_method(fit), context.seed)
+        found = [fit.interval(each, method, self.level, self.sides) for each in quantities]
+        unit = context.time_unit if is_life(first) else None
+        columns = ("quantity", "estimate", "lower", "upper", "level", "method")
+        table = Table("Estimates", columns, [_row(each, unit) for each in found])
+        values = [{**attrs.asdict(each), "empty": each.empty, "unit": unit} for each in found]
         return StepResult(
-            _in_words(quantity, found, unit), found, values, [table], figures, warnings
+            " ".join(_in_words(first, each, unit) for each in found),
+            found[0] if len(found) == 1 else found,
+            values[0] if len(found) == 1 else {"estimates": values},
+            [table],
+            _figures(fit, first),
+            list(dict.fromkeys(note for each in found for note in each.notes)),
         )

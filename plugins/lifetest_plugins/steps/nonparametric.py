@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 import lifetest as lt
-from lifetest.protocols import Figure, StepContext, StepResult
-from lifetest.protocols.options import flag, one_of, option, probability
+from lifetest.protocols import Figure, StepContext, StepResult, Table
+from lifetest.protocols.options import flag, list_of, one_of, option, positive_number, probability
 from lifetest.toolkit import describe_condition, describe_number
 
 _METHODS = {
@@ -46,6 +46,10 @@ class NonparametricStep:
     level : float
     simultaneous : bool
         Whether the band holds at all times at once.
+    p : sequence of float
+        The fractions failed whose quantiles to bound.
+    horizon : float, optional
+        A time up to which to estimate the mean life.
     """
 
     method: Literal["kaplan-meier", "nelson-aalen", "turnbull"] | None = option(
@@ -53,6 +57,8 @@ class NonparametricStep:
     )
     level: float = option(probability, default=0.95)
     simultaneous: bool = option(flag, default=False)
+    p: tuple[float, ...] = option(list_of(probability, at_least=0), default=())
+    horizon: float | None = option(positive_number, default=None)
 
     def run(self, context: StepContext) -> StepResult:
         """Do the work."""
@@ -67,6 +73,7 @@ class NonparametricStep:
             plots.survival_plot, level=self.level, simultaneous=self.simultaneous
         )
         unit = f" {context.time_unit}" if context.time_unit else ""
+        notes = [note for curve in curves.values() for note in curve.notes]
         sentences, values, tables, figures = [], [], [], []
         for where, curve in curves.items():
             median = curve.quantile(0.5)
@@ -74,6 +81,17 @@ class NonparametricStep:
             table = curve.table(self.level, self.simultaneous)
             columns = np.array(table.rows, dtype=float).reshape(-1, len(table.columns)).T
             found: dict[str, Any] = {"stress": where.removeprefix(" at "), "median": median}
+            lives = [curve.quantile_interval(p, self.level) for p in self.p]
+            lives += [curve.restricted_mean(self.horizon, self.level)] if self.horizon else []
+            if lives:
+                rows = [(i.quantity, i.estimate, i.lower, i.upper, i.level) for i in lives]
+                tables.append(
+                    Table(
+                        f"Lives{where}", ("quantity", "estimate", "lower", "upper", "level"), rows
+                    )
+                )
+                found["lives"] = [attrs.asdict(each) for each in lives]
+                notes += [note for each in lives for note in each.notes]
             keys = (name.replace(" ", "_") for name in table.columns)
             values.append(found | dict(zip(keys, columns, strict=True)))
             shown = np.unique(np.linspace(0, len(table.rows) - 1, _MAX_ROWS).round().astype(int))
@@ -83,6 +101,7 @@ class NonparametricStep:
             if table.rows:
                 tables.append(attrs.evolve(table, title=table.title + where))
                 figures.append(Figure(f"Reliability{where}", functools.partial(draw, curve)))
-        notes = list(dict.fromkeys(note for curve in curves.values() for note in curve.notes))
         found = {"method": method, "curves": values}
-        return StepResult(" ".join(sentences), None, found, tables, figures, notes)
+        return StepResult(
+            " ".join(sentences), None, found, tables, figures, [*dict.fromkeys(notes)]
+        )

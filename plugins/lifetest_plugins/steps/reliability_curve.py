@@ -21,7 +21,6 @@ from lifetest.protocols import (
 )
 from lifetest.protocols.options import list_of, option, positive_number, probability
 from lifetest.toolkit import describe_condition, seeded
-from lifetest_plugins.steps.extrapolation import extrapolations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,7 +78,7 @@ class ReliabilityCurveStep:
         warnings = []
         for step_id in dict.fromkeys(self.fits or [None]):
             fit, name = context.earlier(lt.Fit, step_id), step_id or "fit"
-            method = seeded(self.method or fit.result.interval_method, context.seed)
+            method = seeded(self.method or context.interval_method(fit), context.seed)
             for time in self.times:
                 quantity = lt.Reliability(time, self.stress)
                 try:
@@ -88,7 +87,7 @@ class ReliabilityCurveStep:
                     warnings.append(f"The curve of {name!r} stops before time {time:g}. {error}")
                     break
                 curves.setdefault(name, []).append((time, found.estimate, found.lower, found.upper))
-                warnings += [*found.notes, *extrapolations(fit, quantity, found.estimate)]
+                warnings += found.notes
         if not curves:
             raise lt.NoEstimateError(warnings[0])
         title = "Reliability" + (f" at {describe_condition(self.stress)}" if self.stress else "")

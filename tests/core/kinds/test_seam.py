@@ -66,7 +66,17 @@ def test_only_methods_of_the_likelihood_would_take_a_new_feature(kind):
     parts = {part.name: current_registry().load(kind, part.name) for part in lt.parts(kind)}
     assert all(hasattr(part, "serves") for part in parts.values())
     assert {name for name, part in parts.items() if not problem.unserved(part)} <= {
-        *("mle", "bayes", "wald", "profile", "credible", "exact", "bootstrap", "bootstrap-t")
+        *(
+            "mle",
+            "bayes",
+            "calibrated",
+            "wald",
+            "profile",
+            "credible",
+            "exact",
+            "bootstrap",
+            "bootstrap-t",
+        )
     }
 
 

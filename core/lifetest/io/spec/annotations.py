@@ -32,6 +32,7 @@ from lifetest.io.spec.shapes import (
     TableOf,
 )
 from lifetest.model.model import Model
+from lifetest.protocols.options import Several
 
 _SIMPLE: dict[Any, Shape] = {
     str: TEXT,
@@ -128,6 +129,8 @@ def options_of(owner: type) -> dict[str, Option]:
             homes = (c for c in owner.__mro__ if field.name in inspect.get_annotations(c))
             annotation, module = field.type or Any, next(homes, owner).__module__
         annotation = Any if annotation is argument.empty else _resolved(annotation, module)
+        if field is not None and Several in field.metadata:
+            annotation = annotation | list[float]
         options[name] = Option(annotation, argument.default is argument.empty, field)
     return options
 

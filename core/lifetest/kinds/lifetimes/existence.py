@@ -87,7 +87,7 @@ def refuse_without_failures(problem: Problem) -> None:
     if not problem.observations.n_failed:
         raise NoEstimateError(
             "The data have no failures, so they bound the life from below but cannot estimate "
-            "it. Test for longer, or assume a shape and get a lower bound from known_shape."
+            "it. Test for longer, or hold every parameter but the time scale, for a lower bound."
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifetest.errors import NoEstimateError
 from lifetest.experiment.data import LifeData
-from lifetest.numerics import Array
+from lifetest.numerics import Array, tied
 
 _TOLERANCE, _MAX_ROUNDS = 1e-9, 2000
 _CHEAP_ROUNDS, _MAX_NEWTON_CELLS, _MAX_EMPTYINGS = 40, 3000, 6
@@ -44,6 +44,8 @@ class Innermost:
     @staticmethod
     def of(data: LifeData) -> Innermost:
         """Find the cells: each runs from a lower end to an upper end that follows it directly."""
+        lower, upper, entry = tied(np.array([data.lower, data.upper, data.entry]))
+        data = attrs.evolve(data, lower=lower, upper=upper, entry=entry)
         failed, late = data.failed, data.entry > 0
         lower = np.maximum(data.lower, data.entry)
         # An exact time is the interval from the float before it.
@@ -95,6 +97,31 @@ class Innermost:
             waiting = _range_sums(first, after, share * alive[after], stop - done)
             at_risk[done:stop], done = density * alive[:-1] - waiting, stop
         return self.survivors + at_risk, failures
+
+
+def cumhaz_covariance(cells: Innermost, hazards: Array) -> Array | None:
+    """Invert the observed information of the cells that have a hazard; None if they are too many.
+
+    The rows and columns are those cells' cumulative hazards, of which an infinite one has zeros.
+    """
+    fatal, used = np.isinf(hazards), hazards > 0
+    free = used & (np.cumsum(fatal) == 0)
+    if used.sum() > _MAX_NEWTON_CELLS:
+        return None
+    passed = np.append(0, np.cumsum(fatal))
+    open_rows = passed[cells.last + 1] == 0
+    odds = 1 / np.expm1(cells.spans(np.where(free, hazards, 0.0))[open_rows])
+    node, size = np.append(0, np.cumsum(free)), int(free.sum())
+    links = np.zeros((size + 1, size + 1))
+    ends = node[cells.first[open_rows]], node[cells.last[open_rows] + 1]
+    np.add.at(links, ends, cells.weight[open_rows] * odds * (1 + odds))
+    links += links.T
+    covariance = np.zeros((used.sum(),) * 2)
+    try:
+        covariance[:size, :size] = np.linalg.inv((np.diag(links.sum(0)) - links)[1:, 1:])
+    except np.linalg.LinAlgError:
+        return None
+    return covariance
 
 
 def risk_sets(data: LifeData) -> tuple[Array, Array, Array]:

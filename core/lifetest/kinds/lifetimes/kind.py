@@ -109,6 +109,8 @@ class Lifetimes(RowKind):
         def of_fit(title: str, plot: Any, subject: object = fit) -> Figure:
             return Figure(title, functools.partial(plot, subject))
 
+        if not fit.data.n_failed:
+            return []
         survival = of_fit("Fitted and empirical reliability", plots.survival_plot)
         if not fit.problem.rows.schedule.is_constant:
             steps = of_fit("Stress profile and failures", plots.stress_profile_plot, fit.data)

@@ -13,7 +13,12 @@ from lifetest.toolkit import (
     fit_or_none,
 )
 from lifetest_plugins.estimators.mle.batch import sure_peaks
-from lifetest_plugins.estimators.mle.partial import partial_estimate
+from lifetest_plugins.estimators.mle.edges import free_support_ends
+from lifetest_plugins.estimators.mle.partial import (
+    partial_estimate,
+    sole_time_scale,
+    without_failures,
+)
 from lifetest_plugins.estimators.mle.peak import highest_peak
 from lifetest_plugins.estimators.mle.spacings import spacings_objection
 from lifetest_plugins.estimators.mle.survey import Survey, Unbounded, by_spacings, explained
@@ -37,6 +42,8 @@ class MaximumLikelihood(BaseEstimator):
     max_iterations: int = option(counting_number, default=150)
 
     def estimate(self, problem: Problem) -> Estimate:
+        if not problem.observations.n_failed and (scale := sole_time_scale(problem)):
+            return without_failures(problem, scale)
         if empty := problem.kind.check_existence(problem):
             return partial_estimate(problem, list(empty), self.max_iterations)
         if not problem.names or problem.exact_derivatives is not None:
@@ -45,7 +52,10 @@ class MaximumLikelihood(BaseEstimator):
             best = explained(problem, Survey(self.max_iterations).best(problem))
         except Unbounded as refusal:
             return self._by_spacings(problem, refusal)
-        return attrs.evolve(best, maximises_likelihood=True, interval_method="profile")
+        # On an end of the support the deviance is no chi-square, and exact pivots may serve.
+        on_end = best.status == "boundary" and not best.reduces_to and free_support_ends(problem)
+        method = "calibrated" if on_end and np.isnan(best.covariance).any() else "profile"
+        return attrs.evolve(best, maximises_likelihood=True, interval_method=method)
 
     def _by_spacings(self, problem: Problem, refusal: Unbounded) -> Estimate:
         if spacings_objection(problem) is None:
@@ -71,8 +81,11 @@ class MaximumLikelihood(BaseEstimator):
         values, covariance = np.full(found.x.shape, np.nan), np.full((len(samples), p, p), np.nan)
         values[peaks] = np.stack(list(problem.coordinates.params(found.x[peaks]).values()), -1)
         covariance[peaks] = problem.covariance(found.x[peaks], found.hessian[peaks])
-        for i in np.flatnonzero(~peaks & usable):
-            fit = fit_or_none(Problem(problem.model, samples[int(i)]), self)
-            if fit is not None and fit.reduces_to is None and fit.status != "partial":
+        reduced = {}
+        for i in np.flatnonzero(~peaks & usable).tolist():
+            fit = fit_or_none(Problem(problem.model, samples[i]), self)
+            if fit is not None and fit.reduces_to:
+                reduced[i] = fit
+            elif fit is not None and fit.status != "partial":
                 values[i], covariance[i] = list(fit.params.values()), fit.covariance
-        return Estimates(values, covariance)
+        return Estimates(values, covariance, reduced)

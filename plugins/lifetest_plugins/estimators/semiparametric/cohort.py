@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 import lifetest as lt
-from lifetest.numerics import Array
+from lifetest.numerics import Array, tied
 from lifetest.protocols import Family
 from lifetest.toolkit import Load, Problem, Schedule
 from lifetest_plugins.estimators.semiparametric.risk_sets import RiskSets
@@ -81,6 +81,7 @@ def _positions(times: Array, values: Array) -> Array:
 
 def _runs(start: Array, stop: Array, failed: Array, late: Array) -> tuple[Array, Array, Array]:
     """Return the failure times, and the first and last of them in each ``(start, stop]``."""
+    start, stop = tied(np.array([start, stop]))
     times = np.unique(stop[failed])
     last, first = _positions(times, stop) - 1, np.zeros(len(stop), dtype=np.intp)
     first[late] = _positions(times, start[late])

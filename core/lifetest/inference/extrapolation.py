@@ -1,14 +1,20 @@
 """Warnings for an estimate that reaches beyond what the test saw."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-import lifetest as lt
+from lifetest.experiment.schedule import Schedule
+from lifetest.inference.quantities import FailureProbability, Quantile, Reliability, StressForLife
 from lifetest.protocols import Quantity
-from lifetest.toolkit import Schedule, describe_number
+from lifetest.tables import describe_number
+
+if TYPE_CHECKING:
+    from lifetest.inference.fit import Fit
 
 _FAR = 10.0
 
@@ -21,8 +27,7 @@ def _option(quantity: Any, name: str) -> Any:
 
 def is_life(quantity: Any) -> bool:
     """Tell whether a quantity is a length of time."""
-    inner = quantity.quantity if isinstance(quantity, lt.Marginal) else quantity
-    return bool(getattr(inner, "is_time", False))
+    return bool(getattr(getattr(quantity, "quantity", quantity), "is_time", False))
 
 
 def use_condition(quantity: Quantity) -> Mapping[str, Any]:
@@ -30,7 +35,7 @@ def use_condition(quantity: Quantity) -> Mapping[str, Any]:
     return _option(quantity, "stress") or _option(quantity, "use") or {}
 
 
-def extrapolations(fit: lt.Fit, quantity: Quantity, estimate: float) -> Iterator[str]:
+def extrapolations(fit: Fit, quantity: Quantity, estimate: float) -> Iterator[str]:
     """Say where an estimate lies outside the test, in stress, time or fraction failing."""
     data, kind = fit.data, fit.problem.kind
     longest = kind.times(data).max(initial=0.0) or np.inf
@@ -39,6 +44,8 @@ def extrapolations(fit: lt.Fit, quantity: Quantity, estimate: float) -> Iterator
         or _option(quantity, "life")
         or (estimate if is_life(quantity) else None)
     )
+    if time and (age := _option(quantity, "age")):
+        time += age
     if fit.model.stresses:
         tested = kind.stresses(fit.problem)
         for condition in _conditions(fit, quantity, estimate):
@@ -49,6 +56,12 @@ def extrapolations(fit: lt.Fit, quantity: Quantity, estimate: float) -> Iterator
             f"Far extrapolation: the {quantity.describe()} concerns a time "
             f"{_roughly(time / longest)} times the longest on test. Another model "
             "that fits as well may answer very differently."
+        )
+    family = fit.model.distribution
+    if time and time > longest and family and (end := family.with_role("upper-end")):
+        yield (
+            f"The fitted law lets no unit live beyond the age set by {end.name}, which these data "
+            f"cannot show. The {quantity.describe()} rests on that; compare a law without an end."
         )
     if (fraction := _fraction_failing(quantity, estimate)) and _FAR * data.n * fraction < 1:
         yield (
@@ -62,9 +75,9 @@ def _roughly(value: float) -> str:
     return describe_number(float(f"{value:.2g}"))
 
 
-def _conditions(fit: lt.Fit, quantity: Quantity, estimate: float) -> list[Mapping[str, Any]]:
+def _conditions(fit: Fit, quantity: Quantity, estimate: float) -> list[Mapping[str, Any]]:
     use = use_condition(quantity)
-    if isinstance(quantity, lt.StressForLife):
+    if isinstance(quantity, StressForLife):
         use = {**dict.fromkeys(fit.model.stresses, estimate), **use}
     return [each for each in (use, _option(quantity, "test")) if each]
 
@@ -84,8 +97,8 @@ def _outside(asked: Mapping[str, Any], tested: Mapping[str, Any]) -> Iterator[st
 
 
 def _fraction_failing(quantity: Quantity, estimate: float) -> float | None:
-    if isinstance(quantity, lt.Reliability):
+    if isinstance(quantity, Reliability):
         return 1 - estimate
-    if isinstance(quantity, lt.Quantile):
+    if isinstance(quantity, Quantile):
         return quantity.p
-    return estimate if isinstance(quantity, lt.FailureProbability) else None
+    return estimate if isinstance(quantity, FailureProbability) else None

@@ -1,0 +1,5 @@
+"""Profile-likelihood intervals."""
+
+from lifetest_plugins.intervals.profile.method import Profile
+
+__all__ = ["Profile"]

@@ -1,0 +1,1 @@
+"""Quantities beyond those of the core."""
