@@ -11,6 +11,8 @@ from lifetest.toolkit import Problem, no_peak
 # A search that ends this much above the best peak shows that the peak is not the maximum.
 MATERIAL_GAIN = 1e-6
 _TRIAL_FALL, _RESOLUTION = 1e-4, 1e-10
+# A chance cluster gains less than this, on a peak with over so many times the usual curvature.
+_CHANCE_GAIN, _SHARPER = 10.0, 50.0
 
 
 def highest_peak(problem: Problem, max_iterations: int) -> Estimate:
@@ -56,6 +58,20 @@ def is_rounded(problem: Problem, found: Maximum) -> Array:
     step = axes[..., -1] * np.sqrt(2 * _TRIAL_FALL / curvature[:, -1:])
     fall = value - problem.objective(np.stack([x - step, x + step])).mean(0)
     return (np.abs(fall / _TRIAL_FALL - 1) < 0.2) & _is_resolved(problem, x)
+
+
+def is_spurious(found: Maximum, sound: Array) -> Array:
+    """Tell which peaks are far sharper than the end of a `sound` search, and little higher.
+
+    A component that can pile up on one failure also has a peak on any few that happen to be close.
+    """
+    sharpness = np.full(len(found.x), np.nan)
+    known = sound | found.converged
+    sharpness[known] = np.linalg.eigvalsh(-found.hessian[known])[:, -1]
+    sharper = sharpness[:, None] > _SHARPER * sharpness[sound]
+    return found.converged & (
+        sharper & (found.value[:, None] < found.value[sound] + _CHANCE_GAIN)
+    ).any(1)
 
 
 @np.errstate(all="ignore")

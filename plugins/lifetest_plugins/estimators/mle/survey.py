@@ -12,7 +12,8 @@ from lifetest.numerics import Array, Maximum
 from lifetest.protocols import Estimate, anchor_of, unchecked
 from lifetest.toolkit import Problem, name_of, no_peak
 from lifetest_plugins.estimators.mle import edges
-from lifetest_plugins.estimators.mle.peak import MATERIAL_GAIN, estimate_at, is_rounded
+from lifetest_plugins.estimators.mle.peak import MATERIAL_GAIN, estimate_at, is_rounded, is_spurious
+from lifetest_plugins.estimators.mle.plateau import marked_if_flat
 from lifetest_plugins.estimators.mle.spacings import log_spacings
 
 # Heights that differ by less than this are equal, and the simpler model takes the tie.
@@ -71,6 +72,14 @@ def _out_of_range(problem: Problem, found: Maximum, best: Estimate) -> Iterator[
         )
 
 
+def _narrow_peak(height: float, best: Estimate) -> Iterator[str]:
+    if (gain := height - _height(best)) > _APPROACH:
+        yield (
+            f"A very narrow peak on a few close failures is higher by {gain:.2g}, which chance "
+            "explains, so it was passed over. If that cluster is real, give a start on it."
+        )
+
+
 @attrs.frozen(eq=False)
 class Survey:
     """A search of a problem and of all the simpler ones at its edges.
@@ -105,16 +114,17 @@ class Survey:
             found.converged[found.converged] = is_rounded(problem, found)
         else:
             self._reached[problem.model] = float(found.value.max())
-        peaks = (
-            [attrs.evolve(estimate_at(problem, found), problem=problem)]
-            if found.converged.any()
-            else []
-        )
+        passed_over = self._drop_spurious(problem, found) if "any" in spikes else -np.inf
+        peaks = []
+        if found.converged.any():
+            peak = attrs.evolve(estimate_at(problem, found), problem=problem)
+            peaks.append(marked_if_flat(problem, found, peak, objective))
         if problem.exact_derivatives is not None and peaks and objective is None:
             return self._unbeaten(problem, found, peaks[0])
         bounds = [*self._boundaries(problem), *self._support_ends(problem, found, spikes)]
         if spikes:
-            return self._beside_spikes(problem, found, peaks, bounds)
+            best = self._beside_spikes(problem, found, peaks, bounds)
+            return attrs.evolve(best, notes=(*best.notes, *_narrow_peak(passed_over, best)))
         candidates = [*bounds, *self._limits(problem), *peaks]
         if not candidates:
             if problem.model.stresses and (ends := edges.free_support_ends(problem)):
@@ -126,6 +136,17 @@ class Survey:
             raise no_peak(problem, found)
         best = self._outclimbed(problem, self._unbeaten(problem, found, _highest(candidates)))
         return attrs.evolve(best, notes=(*best.notes, *_out_of_range(problem, found, best)))
+
+    def _drop_spurious(self, problem: Problem, found: Maximum) -> float:
+        """Strike out the peaks on chance clusters of failures, and return their greatest height."""
+        sound = found.converged.copy()
+        for limit in self._limits(problem):
+            sound |= np.abs(found.value - _height(limit)) < _APPROACH
+        spurious = is_spurious(found, sound)
+        # A full start comes first, and whoever gives one means the peak that it leads to.
+        spurious[0] &= len(problem.start) < len(problem.names)
+        found.converged[spurious] = False
+        return float(found.value[spurious].max(initial=-np.inf))
 
     def _outclimbed(self, problem: Problem, best: Estimate) -> Estimate:
         """Demote `best` if a limit is higher, although that has no estimate of its own."""
@@ -146,7 +167,7 @@ class Survey:
         gain = found.value.max() - _height(best)
         if gain <= MATERIAL_GAIN:
             return best
-        if best.status == "interior" and gain < _SLIGHT:
+        if best.status in ("interior", "local") and gain < _SLIGHT:
             note = (
                 f"This is only a local maximum: the log-likelihood is {gain:.2g} higher on a "
                 "ridge where no peak could be confirmed."
@@ -171,9 +192,10 @@ class Survey:
             "are unreliable."
         )
         local = [*filter(approached, bounds), *(attrs.evolve(p, status="local") for p in peaks)]
+        limits = list(self._limits(problem))
         local = local or [
             limit
-            for limit in self._limits(problem)
+            for limit in limits
             if approached(limit) or _stalled_next_to(problem, found, limit)
         ]
         if not local:
@@ -182,7 +204,9 @@ class Survey:
                 "without bound as the density piles up on a failure. Fix an end of the support "
                 "or a shape, or use a simpler family."
             )
-        best = _highest(local)
+        # An edge that no search came near may only lie on the way up to a spike, so it cannot
+        # stand alone. But a local maximum that is below it is not the best on offer.
+        best = _highest([*bounds, *limits, *local])
         return best if note in best.notes else attrs.evolve(best, notes=(*best.notes, note))
 
     def _best_or_none(self, problem: Problem) -> Estimate | None:
