@@ -13,6 +13,29 @@ from lifetest_plugins.distributions.limited_failure import LimitedFailure
 from lifetest_plugins.distributions.shared.members import without_one
 from lifetest_plugins.distributions.shared.several import Several, can_collapse, staggered_starts
 
+# A start for a small, narrow component gives it one of so many runs of failures, and this multiple
+# of the sample's shape. A steeper start would slide onto two or three close failures.
+_RUNS, _STEEPER = 10, 5.0
+
+
+def _cluster_starts(guess: Guess, family: Family) -> list[dict[str, Array]]:
+    """Put one component on each run of failures in turn, and the others on the whole sample."""
+    count, shape, starts = len(family.members), _STEEPER * guess.shape, []
+    rest = [guess.steeper(factor) for factor in np.geomspace(1.0, 2.0, count - 1)]
+    own = guess.shares.sum() / _RUNS
+    shares = [own] + [(1 - own) / (count - 1)] * (count - 1)
+    weights = [
+        {f"weight[{k + 1}]": share for k, share in enumerate(order[:-1])}
+        for order in (shares, shares[::-1])
+    ]
+    for begin, end in itertools.pairwise(np.linspace(0.0, 1.0, _RUNS + 1)):
+        run = guess.part(begin, end)
+        time = run.typical or run.scale
+        run = attrs.evolve(run, scale=time, shape=shape, centre=time, spread=abs(time) / shape)
+        orders = staggered_starts(family, [run, *rest], guess.held)
+        starts += [start | each for start, each in zip(orders, weights, strict=False)]
+    return starts
+
 
 @attrs.frozen
 class Mixture(Several):
@@ -48,7 +71,8 @@ class Mixture(Several):
             starts += [start | weights for start in staggered_starts(family, parts, guess.held)]
         nested = [guess.steeper(factor) for factor in np.geomspace(2.5, 0.7, count)]
         equal = {f"weight[{k + 1}]": 1 / count for k in range(count - 1)}
-        return starts + [start | equal for start in staggered_starts(family, nested, guess.held)]
+        starts += [start | equal for start in staggered_starts(family, nested, guess.held)]
+        return starts + _cluster_starts(guess, family) if count > 1 else starts
 
     @classmethod
     def reductions(cls, family: Family) -> Sequence[Reduction]:
