@@ -110,8 +110,9 @@ class Guess:
                 return [self.last + share * self.spread for share in (0.3, 0.02, 3.0)]
         if parameter.lower == 0 and parameter.upper == np.inf:
             # Nothing says whether this is a shape, a time, a rate or a power of one.
-            return [1.0, 0.3, self.shape, self.scale, 1 / self.scale, self.scale**-self.shape]
-        return [parameter.link.inverse(x) for x in (0.1, -1.0, 1.0)]
+            sized = [self.shape, self.scale, 1 / self.scale, self.scale**-self.shape]
+            return [1.0, 0.3, *sized, 0.02, 50.0]
+        return [parameter.link.inverse(x) for x in (0.1, -1.0, 1.0, -2.5, 2.5)]
 
     def anchored(self, family: Family, values: Mapping[str, Array]) -> dict[str, Array]:
         """Return `values` with the family's anchor set so that the law passes through the data."""

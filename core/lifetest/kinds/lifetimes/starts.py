@@ -27,7 +27,9 @@ from lifetest.protocols import (
 if TYPE_CHECKING:
     from lifetest.inference.problem import Problem
 
-_KEPT, _MAX_STARTS, _MAX_TRIALS = 3, 8, 250
+_KEPT, _MAX_STARTS, _MAX_TRIALS = 4, 16, 250
+# Starts that are closer than a search's first step, in every coordinate, are one start in effect.
+_APART = 2.0
 
 
 def starting_points(problem: Problem) -> Array:
@@ -41,12 +43,13 @@ def starting_points(problem: Problem) -> Array:
         features = [name for term in structure.terms for name in term.feature_names]
         own = dict(structure.damage.starts(family, features))
     with np.errstate(all="ignore"):
+        pilots = list(pilot_guesses(problem))
         grids = [
             _grid(problem, family, {**own, **proposal, **coefficients, **problem.start}, guess)
-            for coefficients, guess in pilot_guesses(problem)
+            for coefficients, guess in pilots
             for proposal in family.law_type.starts(guess, family)
         ]
-    return _screened(problem, grids)
+    return _screened(problem, grids, max(_KEPT * len(pilots) // len(grids), 1))
 
 
 def _grid(problem: Problem, family: Family, known: Mapping[str, Array], guess: Guess) -> Array:
@@ -96,8 +99,8 @@ def _rescaled(
 
 
 @np.errstate(all="ignore")
-def _screened(problem: Problem, grids: Sequence[Array]) -> Array:
-    """Keep the best points of each proposal, and of many proposals the best."""
+def _screened(problem: Problem, grids: Sequence[Array], each: int) -> Array:
+    """Keep the `each` best points of every proposal, and of many proposals the best."""
     points = np.concatenate(grids)
     if len(points) <= 1 or (len(grids) <= _MAX_STARTS and max(map(len, grids)) == 1):
         return np.unique(points, axis=0)
@@ -105,9 +108,18 @@ def _screened(problem: Problem, grids: Sequence[Array]) -> Array:
     value = np.concatenate([problem.objective(piece) for piece in pieces if len(piece)])
     loss = -np.where(value < np.inf, value, -np.inf)
     members = np.split(np.arange(len(points)), np.cumsum([len(grid) for grid in grids])[:-1])
-    each = max(_KEPT // len(grids), 1)
-    kept = np.concatenate([rows[np.argsort(loss[rows], kind="stable")[:each]] for rows in members])
-    return np.unique(points[kept[np.argsort(loss[kept], kind="stable")[:_MAX_STARTS]]], axis=0)
+    kept = np.concatenate([rows[_best_apart(points[rows], loss[rows], each)] for rows in members])
+    return np.unique(points[kept[_best_apart(points[kept], loss[kept], _MAX_STARTS)]], axis=0)
+
+
+def _best_apart(points: Array, loss: Array, count: int) -> list[int]:
+    """Pick the best points, passing over near copies of a pick while there are others."""
+    picks: list[int] = []
+    gap = np.full(len(points), _APART)
+    for _ in range(min(count, len(points))):
+        picks.append(int(np.lexsort((loss, -gap, loss == np.inf, gap == 0))[0]))
+        gap = np.minimum(gap, np.abs(points - points[picks[-1]]).max(1))
+    return picks
 
 
 def _pilot_fits(problem: Problem) -> Iterator[Model]:
