@@ -172,7 +172,8 @@ class SurvivalCurve(Tabular):
         level : float
         simultaneous : bool
             Whether the band is to hold at all times from the first failure to the last at once
-            (Nair's equal-precision band; where intervals overlap, Bonferroni's), and not at each on its own.
+            (Nair's equal-precision band; where intervals overlap, Bonferroni's), and not at each
+            on its own.
         """
         outside = 1 - probability(level, "level")
         variance = self._variance()[np.isfinite(self._variance())]

@@ -51,7 +51,7 @@ def ends_of(values: Array, tails: tuple[float, float], shortest: bool = False) -
 
 def _in_simpler_family(
     refit: lt.Fit, quantity: Quantity, errors_on: str | None
-) -> tuple[float, float]:
+) -> tuple[Array, Array]:
     """Return the quantity of a replicate that ended on a boundary or in a limit, and its error."""
     if isinstance(quantity, ParameterValue):
         value = {**refit.posed.fixed, **posed_params(refit)}[quantity.parameter]
@@ -77,7 +77,8 @@ def quantity_in(fit: lt.Fit, quantity: Quantity, samples: Samples, errors_on: st
         return found
     problem, start = fit.problem, fit.result.params
     if fit.reduces_to and not is_borrowed(fit, quantity):
-        problem, start = fit.posed, fit.posed.coordinates.params(fit.posed.starts()[0])
+        problem = fit.posed
+        start = {n: float(v) for n, v in problem.coordinates.params(problem.starts()[0]).items()}
     estimates = estimate_many(problem, fit.estimator, samples, start)
     for i, refit in estimates.reduced.items():
         with contextlib.suppress(lt.LifetestError):

@@ -26,7 +26,7 @@ def stress_end(
         stress = {**given, unknown: level}
         return lt.MeanLife(stress) if target.p is None else lt.Quantile(target.p, stress)
 
-    inner = fit.estimate(target)
+    inner = float(fit.estimate(target))
     nudge = math.copysign(min(abs(step), abs(inner) or 1.0), step) * 1e-4
     shortens = fit.estimate(life_at(inner + nudge)) < target.life
 

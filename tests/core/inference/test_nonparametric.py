@@ -117,8 +117,13 @@ def test_turnbull_of_current_status_is_isotonic_regression():
     np.testing.assert_allclose(
         np.cumprod(1 - curve.failures / curve.at_risk), curve.reliability, atol=1e-6
     )
-    with pytest.raises(lt.NotApplicableError, match="overlap"):
-        curve.band()
+    # Each flat of the isotonic estimate is a binomial share of the units inspected on it.
+    inner = curve.reliability > 0
+    units = np.bincount(np.searchsorted(curve.time, seen, "right"))[1:][inner]
+    np.testing.assert_allclose(
+        curve.variance[inner], np.expm1(curve.cumhaz[inner]) / units, rtol=1e-5
+    )
+    assert "too narrow" in curve.notes[-1]
 
 
 @pytest.mark.parametrize("late", [False, True])
@@ -195,3 +200,37 @@ def test_time_on_test_under_censoring_and_late_entry():
 def test_average_hazard_of_a_constant_rate():
     times = stats.expon(scale=50).ppf((np.arange(400) + 0.5) / 400)
     np.testing.assert_allclose(lt.average_hazard(lt.LifeData.from_times(times))[1], 0.02, rtol=0.05)
+
+
+def test_bounds_on_lives_are_those_of_r():
+    # From R's survfit(conf.type = "log-log") on its data set aml, maintained group.
+    times = [9, 13, 13, 18, 23, 28, 31, 34, 45, 48, 161]
+    curve = lt.kaplan_meier(lt.LifeData.from_times(times, [1, 1, 0, 1, 1, 0, 1, 1, 0, 1, 0]))
+    median = curve.quantile_interval(0.5)
+    assert (median.estimate, median.lower, median.upper) == (31, 13, np.inf)
+    mean, area, error = curve.restricted_mean(161), 52.645455, 19.828603
+    odds = (
+        area
+        / (161 - area)
+        * np.exp(np.array([-1, 1]) * 1.959964 * error * 161 / area / (161 - area))
+    )
+    assert [mean.estimate, mean.lower, mean.upper] == pytest.approx(
+        [area, *161 * odds / (1 + odds)], rel=1e-5
+    )
+
+
+def test_a_quantile_before_the_first_failure_is_not_ruled_out_by_a_few_units():
+    curve = lt.kaplan_meier(lt.LifeData.from_times([5, 6, 7, 8, 9]))
+    assert curve.quantile_interval(0.1, sides="lower").lower == 0  # 0.9**5 is far above 0.05.
+
+
+def test_rounding_decides_neither_a_tie_nor_a_flat():
+    start = np.array([0.1, 7.3, 1234.7, 88.8])
+    for failing in range(4):
+        curve = lt.kaplan_meier(
+            lt.LifeData.from_times((start + 0.7) - start, np.arange(4) == failing)
+        )
+        assert curve.sf(0.7) == pytest.approx(0.75)
+    # Three of six units fail by 4, in intervals that overlap, and the others outlive 5.
+    data = lt.LifeData.from_intervals([0, 0, 2, 5, 5, 7], [1, 4, 3, 6, 9, 8])
+    assert lt.turnbull(data).quantile(0.5) == 3

@@ -54,7 +54,8 @@ class MaximumLikelihood(BaseEstimator):
             return self._by_spacings(problem, refusal)
         # On an end of the support the deviance is no chi-square, and exact pivots may serve.
         on_end = best.status == "boundary" and not best.reduces_to and free_support_ends(problem)
-        method = "calibrated" if on_end and np.isnan(best.covariance).any() else "profile"
+        irregular = best.covariance is None or np.isnan(best.covariance).any()
+        method = "calibrated" if on_end and irregular else "profile"
         return attrs.evolve(best, maximises_likelihood=True, interval_method=method)
 
     def _by_spacings(self, problem: Problem, refusal: Unbounded) -> Estimate:

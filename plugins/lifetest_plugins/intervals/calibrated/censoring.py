@@ -86,7 +86,8 @@ def units_on_test(fit: lt.Fit) -> tuple[Array, Array, Array, Array | None]:
     data = fit.problem.data
     level = _levels(data, fit.model.stresses)
     pool = level * ((level.max() + 1) * _UNITS_PER_LEVEL <= data.n and level.max() < _MOST_CLASSES)
-    leaves, grids = np.empty((len(_SHARES), len(data))), []
+    leaves: Array = np.empty((len(_SHARES), len(data)))
+    grids = []
     for here in (pool == k for k in range(pool.max() + 1)):
         leaves[:, here] = _leaving_times(part := data if here.all() else data.select(here))
         if (data.failed & ~data.exact).any():

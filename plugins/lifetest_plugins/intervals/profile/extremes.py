@@ -54,7 +54,8 @@ def _pushed(chart: Chart, measure: _Measure, x: Array) -> Array:
 def _leaders(points: Array, values: Array) -> Array:
     """Return the best point, and then the best of those that lie well apart from the chosen."""
     points = points[np.argsort(-values)[: np.isfinite(values).sum()]]
-    apart, chosen = np.linalg.pinv(np.atleast_2d(np.cov(points.T, bias=True))), []
+    apart = np.linalg.pinv(np.atleast_2d(np.cov(points.T, bias=True)))
+    chosen: list[Array] = []
     while len(points) and len(chosen) < _SEARCHES:
         chosen.append(points[0])
         points = points[np.vecdot((points - points[0]) @ apart, points - points[0]) > 3]
@@ -88,7 +89,7 @@ def _standardised(outward: _Measure, values: Array) -> _Measure:
 
 def extreme(chart: Chart, quantity: Quantity, side: int) -> float:
     """Return the greatest (`side` 1) or least (-1) value of a quantity in a chart."""
-    problem, points = chart.problem, np.unique(np.vstack(chart.cloud[::2]), axis=0)
+    problem, points = chart.problem, np.unique(np.vstack([*chart.cloud[::2]]), axis=0)
     outward = functools.partial(_outward, problem, quantity, side)
 
     def natural(x: Array) -> float:

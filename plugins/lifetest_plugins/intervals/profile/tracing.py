@@ -135,6 +135,8 @@ class Trace:
                 return point.value + move, point
             if outer is None:
                 gone = np.abs(point.x - self._peak).max() > _FARTHEST_COORDINATE
+                if gone and travelled < _AMPLE * error:
+                    raise LostError  # The quantity has stopped, on the way to an edge.
                 if gone or travelled > _FARTHEST_ERRORS * error:
                     return side * math.inf, point
                 move = side * min(abs(move), 2 * travelled + error)
