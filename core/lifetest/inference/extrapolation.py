@@ -89,7 +89,7 @@ def _outside(asked: Mapping[str, Any], tested: Mapping[str, Any]) -> Iterator[st
         low, high = tested[name].min(), tested[name].max()
         slack = 1e-6 * (high - low)
         for value in dict.fromkeys([values.min(), values.max()]):
-            if not low - slack <= value <= high + slack:
+            if np.isfinite(value) and not low - slack <= value <= high + slack:
                 yield (
                     f"{name} = {value:g} lies outside the range tested ({low:g} to {high:g}). "
                     "The interval assumes that the relation holds there."

@@ -72,6 +72,14 @@ def _end(data: LifeData) -> float:
     return float(np.where(data.failed, data.upper, data.lower).max())
 
 
+def _unfailed(data: LifeData) -> tuple[Array, Array]:
+    """Return the times of suspension before any failure, and the new units that outlived each."""
+    new, first = data.entry == 0, data.lower[data.failed].min(initial=np.inf)
+    times, index = np.unique(np.minimum(data.lower[new], first), return_inverse=True)
+    units = np.cumsum(np.bincount(index, data.count[new])[::-1])[::-1]
+    return times[times < first], units[times < first]
+
+
 def kaplan_meier(data: LifeData) -> SurvivalCurve:
     """Return the product-limit estimate, with Greenwood's variance.
 
@@ -86,7 +94,16 @@ def kaplan_meier(data: LifeData) -> SurvivalCurve:
     cumhaz, variance = _product_limit(at_risk, failures)
     notes = _notes(data, cumhaz, time)
     return SurvivalCurve(
-        "Kaplan-Meier", time, time, at_risk, failures, cumhaz, variance, _end(data), notes
+        "Kaplan-Meier",
+        time,
+        time,
+        at_risk,
+        failures,
+        cumhaz,
+        variance,
+        _end(data),
+        notes,
+        unfailed=_unfailed(data),
     )
 
 
@@ -99,7 +116,16 @@ def nelson_aalen(data: LifeData) -> SurvivalCurve:
     cumhaz, variance = np.cumsum(failures / at_risk), np.cumsum(failures / at_risk**2)
     notes = _notes(data, cumhaz, time)
     return SurvivalCurve(
-        "Nelson-Aalen", time, time, at_risk, failures, cumhaz, variance, _end(data), notes
+        "Nelson-Aalen",
+        time,
+        time,
+        at_risk,
+        failures,
+        cumhaz,
+        variance,
+        _end(data),
+        notes,
+        unfailed=_unfailed(data),
     )
 
 
@@ -136,6 +162,7 @@ def turnbull(data: LifeData) -> SurvivalCurve:
         _end(data),
         (*_notes(data, cumhaz, cells.right), *notes),
         covariance,
+        _unfailed(data),
     )
 
 

@@ -42,6 +42,8 @@ class SurvivalCurve(Tabular):
         What a reader must know before trusting the curve.
     covariance : ndarray or None
         That of `cumhaz` where intervals overlap. Otherwise its steps are uncorrelated.
+    unfailed : (ndarray, ndarray)
+        Times before the first drop, and how many units are known to have outlived each.
     """
 
     method: str
@@ -54,6 +56,7 @@ class SurvivalCurve(Tabular):
     end: float
     notes: tuple[str, ...] = ()
     covariance: Array | None = attrs.field(default=None, converter=_optional)
+    unfailed: tuple[Array, Array] = (np.zeros(0), np.zeros(0))
 
     @property
     def reliability(self) -> Array:
@@ -90,7 +93,8 @@ class SurvivalCurve(Tabular):
             lower = float(np.append(self.start, self.end)[np.append(possible, True).argmax()])
             # Before the first drop the band has no width, so the binomial law must judge.
             if not len(self.time) or surviving ** self.at_risk[0] > below:
-                lower = 0.0
+                times, units = self.unfailed
+                lower = float(times[surviving**units <= below].max(initial=0.0))
         if above and len(self.time):
             # A drop to 0 has no variance; all that fail there must be too many for chance.
             highest = self._limits(-normal_quantile(above))[1]
@@ -100,7 +104,12 @@ class SurvivalCurve(Tabular):
             upper = float(np.append(self.time, np.inf)[np.flatnonzero(np.append(True, ~sure))[-1]])
         estimate, what = self.quantile(p), f"B{100 * p:g} life"
         estimate = math.inf if estimate is None else estimate
-        return Interval(estimate, lower, upper, level, self.method, sides, what, self.notes)
+        notes = self._cautioned(self.failures.sum(), 3 * _FEW_FAILURES)
+        return Interval(estimate, lower, upper, level, self.method, sides, what, notes)
+
+    def _cautioned(self, failures: float, needed: int) -> tuple[str, ...]:
+        few = f"With {failures:g} failure(s), these bounds can miss too often."
+        return (*self.notes, few) if 0 < failures < needed else self.notes
 
     def restricted_mean(
         self, horizon: float, level: float = 0.95, sides: Sides = "two"
@@ -120,7 +129,7 @@ class SurvivalCurve(Tabular):
             raise NoEstimateError(
                 f"Too few failures precede {horizon:g} to show how uncertain the mean is."
             )
-        link, notes = Link(0.0, horizon), self.notes
+        link = Link(0.0, horizon)
         ends = [
             float(link.inverse((x := link.forward(area)) + z * error / link.slope(x)))
             for area, error, z in zip(
@@ -130,8 +139,7 @@ class SurvivalCurve(Tabular):
                 strict=True,
             )
         ]
-        if (failures := self.failures[self.start < horizon].sum()) < _FEW_FAILURES:
-            notes += (f"With {failures:g} failure(s), these bounds can miss too often.",)
+        notes = self._cautioned(self.failures[self.start < horizon].sum(), _FEW_FAILURES)
         what = f"mean life up to {horizon:g}"
         return Interval(
             (least + most) / 2, ends[0], ends[1], level, self.method, sides, what, notes

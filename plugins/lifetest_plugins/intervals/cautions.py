@@ -8,6 +8,7 @@ import numpy as np
 
 import lifetest as lt
 from lifetest.protocols import Bounds, Quantity, unchecked
+from lifetest_plugins.estimators.mle.edges import free_support_ends
 
 FIRST_ORDER, SECOND_ORDER = 15, 5
 """Failures per parameter that a method needs: one that ignores skewness, and one that does not."""
@@ -45,6 +46,17 @@ def failures_behind(fit: lt.Fit, quantity: Quantity) -> float:
     return min(fit.data.n_failed, _failures_at_own_level(fit, quantity) * fit.n_params)
 
 
+def _can_be_calibrated(fit: lt.Fit) -> bool:
+    if fit.status != "interior" or not fit.result.maximises_likelihood:
+        return False
+    try:
+        if not fit.problem.has_independent_rows or "interval-censoring" in fit.data.features():
+            fit.problem.kind.sampler(fit, parametric=True)
+    except lt.NotApplicableError:
+        return False
+    return not free_support_ends(fit.problem)
+
+
 def cautioned(bounds: Bounds, fit: lt.Fit, quantity: Quantity, per_parameter: int) -> Bounds:
     """Add a note if a quantity rests on fewer than so many failures for each parameter."""
     if not fit.has_parametric_baseline:
@@ -58,6 +70,6 @@ def cautioned(bounds: Bounds, fit: lt.Fit, quantity: Quantity, per_parameter: in
     else:
         return bounds
     note = f"With {evidence}, bounds of this kind can miss more often than their level says."
-    if fit.status == "interior" and fit.result.maximises_likelihood:
+    if _can_be_calibrated(fit):
         note += " Prefer the method 'calibrated'."
     return attrs.evolve(bounds, notes=(*bounds.notes, note))

@@ -40,11 +40,24 @@ def _model_expecting(fit: lt.Fit, failures: float) -> lt.Model:
         total = log_sum(np.ravel(level + np.log(rows.count)))
         return float(np.clip(np.nan_to_num(total, nan=-log_scale) - math.log(failures), -1e3, 1e3))
 
-    if excess(-_FARTHEST) * excess(_FARTHEST) > 0:
-        raise lt.NoEstimateError(
-            f"No value of {scale.name} is ruled out by these data: the units were hardly at risk."
-        )
-    return model_at(brentq(excess, -_FARTHEST, _FARTHEST, xtol=1e-12, maxiter=300))
+    # With late entry the sum need not fall steadily, so the root nearest to the data is taken.
+    own = fit.params.get(scale.name)
+    inner = math.log(rows.lower.max()) if own is None else float(scale.link.forward(own))
+    step = math.copysign(0.25, excess(inner))
+    while excess(inner + step) * step > 0:
+        inner, step = inner + step, 1.5 * step
+        if abs(inner) > _FARTHEST:
+            raise lt.NoEstimateError(
+                f"No value of {scale.name} makes these units expect {failures:.3g} failures, so "
+                "there is no chi-square bound."
+            )
+    return model_at(brentq(excess, inner, inner + step, xtol=1e-12))
+
+
+def _without_failing(fit: lt.Fit, quantity: Quantity, end: float) -> float:
+    """Return what a quantity tends to as life grows without bound; `end` if it has no value."""
+    value = float(quantity.value(fit.full_model))
+    return value * (abs(value) > 1e-20) if abs(value) < 1e20 else end
 
 
 @attrs.frozen
@@ -78,17 +91,26 @@ class ChiSquare:
             return float(quantity.transformed(model) if transformed else quantity.value(model))
 
         with unchecked():
-            trend = np.array([value((r + 1) * each, True) for each in (5, 2, 1, 0.5, 0.1, 0.01)])
+            # The range of expected failures that any bound at these levels lies in.
+            tail = min(*filter(None, tails), 0.1)
+            probes = np.geomspace(gammainccinv(r + 1, tail), gammaincinv(r or 1, tail), 7)
+            trend = np.array([value(each, True) for each in probes])
             changes = np.nan_to_num(np.diff(trend))
             if not np.abs(changes).max() > 1e-9:
-                return Bounds(value(1), value(1), estimate=value(1))
+                return Bounds(flat := value(r or 1), flat, estimate=flat)
             if changes.min() < -1e-9 and changes.max() > 1e-9:
                 raise lt.NotApplicableError(
                     f"The {quantity.describe()} rises and falls with the time scale, so bounds on "
                     "the one do not give bounds on the other."
+                    + " Use a profile interval."
+                    * bool(r)
                 )
-            order, span = (1 if changes.sum() > 0 else -1), quantity.scale(_model_expecting(fit, 1))
+            order, span = (
+                (1 if changes.sum() > 0 else -1),
+                quantity.scale(_model_expecting(fit, r or 1)),
+            )
             (short, long), longest = tails[::order], (span.lower, span.upper)[::order][1]
+            longest = longest if r else _without_failing(fit, quantity, longest)
             ends = (
                 value(float(gammainccinv(r + (not by_failure), short))) if short else math.nan,
                 value(float(gammaincinv(r, long))) if long and r else longest,

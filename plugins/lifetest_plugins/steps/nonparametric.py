@@ -82,7 +82,10 @@ class NonparametricStep:
             columns = np.array(table.rows, dtype=float).reshape(-1, len(table.columns)).T
             found: dict[str, Any] = {"stress": where.removeprefix(" at "), "median": median}
             lives = [curve.quantile_interval(p, self.level) for p in self.p]
-            lives += [curve.restricted_mean(self.horizon, self.level)] if self.horizon else []
+            try:
+                lives += [curve.restricted_mean(self.horizon, self.level)] if self.horizon else []
+            except lt.NoEstimateError as error:
+                notes.append(f"There is no restricted mean{where}. {error}")
             if lives:
                 rows = [(i.quantity, i.estimate, i.lower, i.upper, i.level) for i in lives]
                 tables.append(

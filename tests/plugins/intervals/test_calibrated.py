@@ -137,3 +137,22 @@ def test_the_version_of_a_pipeline_sets_its_default(tmp_path, version, method):
     expected = results.fit("fit").interval(lt.Quantile([0.1, 0.5]), method)
     assert [row["method"] for row in rows] == [method] * 2
     assert [row["lower"] for row in rows] == pytest.approx(expected.lower)
+
+
+@pytest.mark.parametrize("systems", [1, 3])
+def test_systems_that_stopped_at_an_event_are_run_again_to_that_count(systems):
+    ages = np.outer(1 + np.arange(systems) / 4, [9, 31, 48, 120, 190])
+    table = {"system": np.repeat(np.arange(systems), 5), "time": ages.ravel()}
+    fit = lt.fit(lt.read_data(table, kind={"name": "recurrent", "end": "last-event"}), "weibull")
+    fleets = fit.problem.kind.sampler(fit).draw(2000, np.random.default_rng(1))
+    assert stats.kstest(fit.law().cumhaz(fleets.end.ravel()), stats.gamma(5).cdf).pvalue > 0.01
+    assert (fleets[0].n_failed, fleets[0].time[-1]) == (5 * systems, fleets[0].end[-1])
+    if systems == 1:
+        exact = fit.params["shape"] * stats.chi2.ppf([0.05, 0.95], 8) / 10
+        assert ends(fit, "shape") == pytest.approx(exact)
+
+
+def test_a_quantity_that_no_exact_method_bounds_is_adjusted():
+    fit = lt.fit(lt.LifeData.from_times([300, 700, 1500]), "exponential")
+    found = fit.interval(lambda model: model.law().sf(500) - model.law().sf(1000), "calibrated")
+    assert found.upper == pytest.approx(0.25, rel=1e-3)  # The greatest value of s - s**2.

@@ -80,3 +80,12 @@ def test_an_mtbf_test_with_replacement():
     assert test.duration == pytest.approx(in_use / 40)
     assert test.chance_of_passing == pytest.approx(stats.poisson.cdf(2, in_use / 15_000))
     assert lt.mtbf_demonstration(5000, 0.8, failures=2, duration=1000).n == np.ceil(in_use / 1000)
+
+
+def test_survivors_bound_a_function_and_a_quantile_without_a_family():
+    found = lt.fit(PLAN.record([]), "exponential").interval(lambda model: model.law().cdf(100))
+    assert (found.estimate, found.lower) == (0, 0)
+    assert found.upper == pytest.approx(1 - 0.025 ** (1 / 200))
+    # 29 survivors show a B10 life with 95% confidence, and 28 do not.
+    curve = lt.kaplan_meier(lt.LifeData.from_times([500, 1000], [0, 0], [1, 28]))
+    assert curve.quantile_interval(0.1, sides="lower").lower == 500

@@ -118,3 +118,13 @@ def test_a_threshold_on_a_failure_gets_its_pivot_and_no_bootstrap():
     assert [found.lower, found.upper] == pytest.approx(times.min() - lead)
     with pytest.raises(lt.NotApplicableError, match=r"These do: calibrated, pivotal, profile\."):
         fit.interval("loc", "bootstrap", parametric=True)
+
+
+@pytest.mark.parametrize("method", ["profile", "calibrated"])
+def test_late_entry_can_leave_a_reliability_without_a_lower_bound(method):
+    # As the shape goes to 0 the hazard tends to c / t, which fits, and none survive to any age.
+    counts = [1, 1, 1, 1, 2000]
+    data = lt.LifeData.from_times([350, 500, 700, 950, 1000], [1, 1, 1, 1, 0], counts, [300] * 5)
+    fit, rate = lt.fit(data, "weibull"), 4 / (data.count @ np.log(data.lower / 300))
+    assert np.log(rate / data.lower[:4]).sum() - 4 > fit.loglik - 0.1
+    assert fit.interval(lt.Reliability(500), method).lower == 0

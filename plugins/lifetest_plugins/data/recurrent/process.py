@@ -41,7 +41,7 @@ class PoissonLikelihood:
             each if which is None or len(each) == 1 else each[which]
             for each in (entry, rows.lower, rows.count)
         )
-        means = _gained(over, start[:1, :count], time[:1, :count])
+        means = _gained(over, start[:1, :count], time[:, :count])
         logs = at.log_hazard(time[:, count:])
         means = np.broadcast_to(means, (*logs.shape[:-1], count))
         terms = np.concatenate([-means, logs], -1)
@@ -69,12 +69,15 @@ class SimulatedFleets:
         The window of each slot for an event. Each has as many as its fullest run needs.
     time, used : ndarray
         For each run and slot, an age, and whether there is an event at it.
+    end : ndarray
+        For each run, the end of each window.
     """
 
     data: RecurrentData
     window: Array
     time: Array
     used: Array
+    end: Array
 
     def __len__(self) -> int:
         return len(self.time)
@@ -82,7 +85,8 @@ class SimulatedFleets:
     def __getitem__(self, index: int) -> RecurrentData:
         window, time = self.window[self.used[index]], self.time[index, self.used[index]]
         time = time[np.lexsort((time, window))]
-        return RecurrentData(self.data.systems, self.data.windows, self.data.system, window, time)
+        windows = attrs.evolve(self.data.windows, lower=np.array(self.end[index]))
+        return RecurrentData(self.data.systems, windows, self.data.system, window, time)
 
     def rows(self, stresses: Iterable[str] = ()) -> Rows:
         """Return the whole batch, laid out as ``RecurrentData.as_rows``."""
@@ -90,7 +94,7 @@ class SimulatedFleets:
         lower, upper, count, entry = (
             np.hstack([np.broadcast_to(of_windows, shape), of_events], dtype=float)
             for of_windows, of_events in (
-                (data.end, self.time),
+                (self.end, self.time),
                 (np.inf, self.time),
                 (1.0, self.used),
                 (data.start, self.time),
@@ -104,18 +108,34 @@ class SimulatedFleets:
 def simulate(
     model: lt.Model, data: RecurrentData, replicates: int, rng: np.random.Generator
 ) -> SimulatedFleets:
-    """Draw a Poisson count for each window, and its events uniformly in the mean function."""
+    """Draw a Poisson count for each window, and its events uniformly in the mean function.
+
+    If a system was last seen at an event, that window keeps its count and draws its end instead.
+    """
     means = mean_counts(model, data)
     if not means.sum() < _MOST_EVENTS:
         raise lt.NotApplicableError(f"{means.sum():.3g} events are too many to simulate.")
-    counts = rng.poisson(means, (replicates, len(means)))
+    counts, seen = (
+        rng.poisson(means, (replicates, len(means))),
+        np.bincount(data.window, minlength=len(means)),
+    )
+    stopped = np.isin(np.arange(len(means)), data.window[data.time == data.end[data.window]])
+    stopped &= np.append(np.diff(data.system) > 0, True)
+    spans = np.tile(means, (replicates, 1))
+    counts[:, stopped] = seen[stopped]
+    spans[:, stopped] = rng.standard_gamma(counts[:, stopped])
     window = np.repeat(np.arange(len(means)), counts.max(0))
-    used = np.arange(len(window)) - np.searchsorted(window, window) < counts[:, window]
+    place = np.arange(len(window)) - np.searchsorted(window, window)
+    used, last = place < counts[:, window], stopped[window] & (place == 0)
     schedule = data.windows.rows(model.stresses).schedule.of_rows(window)
     law, start = model.structure.law(model.values(), schedule), data.start[window]
-    time = law.inverse_cumhaz(law.cumhaz(start) + means[window] * rng.random(used.shape))
-    time = np.clip(time, np.nextafter(start, np.inf), data.end[window])
-    return SimulatedFleets(data, window, time, used)
+    share = np.where(last, 1.0, rng.random(used.shape))
+    time = law.inverse_cumhaz(law.cumhaz(start) + spans[:, window] * share)
+    end, time = np.tile(data.end, (replicates, 1)), np.maximum(time, np.nextafter(start, np.inf))
+    end[:, stopped] = time[:, last]
+    if not np.isfinite(end).all():
+        raise lt.NotApplicableError("Under this model a system may never reach its last event.")
+    return SimulatedFleets(data, window, np.minimum(time, end[:, window]), used, end)
 
 
 @attrs.frozen(eq=False)

@@ -1,5 +1,7 @@
 """The interval method ``calibrated``."""
 
+import math
+
 import attrs
 
 import lifetest as lt
@@ -23,19 +25,28 @@ def _by_exact_method(fit: lt.Fit, quantity: Quantity, tails: tuple[float, float]
     names = ["pivotal"] if edges.free_support_ends(fit.posed) else []
     if fit.data.n_failed < _FEW and not fit.reduces_to:
         names = ["exact", "chi-square", "pivotal"] if len(fit.posed.names) == 1 else ["pivotal"]
+    if fit.problem.kind.exact_intervals():
+        names = ["exact", *names]
     for name in names:
         method = lt.interval(f"lifetest:{name}")
         if not fit.problem.unserved(method) and not method.objection(fit, quantity):
-            found = method.bounds(fit, quantity, tails)
+            try:
+                found = method.bounds(fit, quantity, tails)
+            except (lt.NotApplicableError, lt.NoEstimateError):
+                if fit.data.n_failed:
+                    continue
+                raise
             if found.details.get("exact", True) or edges.free_support_ends(fit.posed):
                 return attrs.evolve(found, details={**found.details, "by": name})
     return None
 
 
-def _irregularity(fit: lt.Fit, z: float) -> str | None:
+def _irregularity(fit: lt.Fit, quantity: Quantity, z: float) -> str | None:
     """Say why the theory of the adjustment does not hold for this fit."""
     if fit.status != "interior":
         return f"the fit has the status {fit.status!r}"
+    if not math.isfinite(quantity.transformed(fit.model)):
+        return "the estimate is at an end of its range"
     if edges.free_support_ends(fit.problem):
         return "an end of the support is free"
     if fit.problem.exact_derivatives is None and reaches_edge(fit, z):
@@ -63,7 +74,7 @@ class Calibrated:
         if exact := _by_exact_method(fit, quantity, tails):
             return exact
         size = len(fit.problem.names)
-        reason = _irregularity(fit, normal_quantile(min(filter(None, tails))))
+        reason = _irregularity(fit, quantity, normal_quantile(min(filter(None, tails))))
         if reason is None and failures_behind(fit, quantity) >= _AMPLE * size:
             found = likelihood_bounds(self, fit, quantity, tails)
             return attrs.evolve(found, details={"by": "profile"})

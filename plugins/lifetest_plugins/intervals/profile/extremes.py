@@ -87,8 +87,11 @@ def _standardised(outward: _Measure, values: Array) -> _Measure:
     return lambda x: np.arcsinh((outward(x) - middle) / spread)
 
 
-def extreme(chart: Chart, quantity: Quantity, side: int) -> float:
-    """Return the greatest (`side` 1) or least (-1) value of a quantity in a chart."""
+def extreme(chart: Chart, quantity: Quantity, side: int, alone: bool) -> float:
+    """Return the greatest (`side` 1) or least (-1) value of a quantity in a chart.
+
+    If the chart is `alone` in the region, no simpler family says where a quantity tends to.
+    """
     problem, points = chart.problem, np.unique(np.vstack([*chart.cloud[::2]]), axis=0)
     outward = functools.partial(_outward, problem, quantity, side)
 
@@ -101,7 +104,9 @@ def extreme(chart: Chart, quantity: Quantity, side: int) -> float:
     best = points[values.argmax()]
     if np.isinf(values.max()):
         return natural(best)
-    starts = _leaders(points, values)
+    with unchecked():
+        scale = quantity.scale(problem.model_at(best))
+    starts, end = _leaders(points, values), scale.upper if side > 0 else scale.lower
     for _ in range(_RESTARTS):
         guide = measure = _standardised(outward, np.append(values, outward(best)))
         if isinstance(quantity, lt.Quantile) and 0 < (time := natural(best)) < np.inf:
@@ -113,9 +118,7 @@ def extreme(chart: Chart, quantity: Quantity, side: int) -> float:
         around = np.vstack([best, *chart.wander(found[None], 4)])
         heights = measure(around)
         if heights.max() > _ENDLESS and outward(around).max() > values.max() + _FAR:
-            with unchecked():
-                scale = quantity.scale(problem.model_at(best))
-            return scale.upper if side > 0 else scale.lower
+            return end
         starts = (best := around[heights.argmax()])[None]
         if heights.max() < heights[int(guide is measure)] + 1e-4:
             break
@@ -123,7 +126,7 @@ def extreme(chart: Chart, quantity: Quantity, side: int) -> float:
         link = problem.coordinates.links[problem.names.index(quantity.parameter)]
         if not _is_held_by_data(chart, quantity.parameter, best):
             return link.upper if side > 0 else link.lower
-    return natural(best)
+    return end if alone and chart.is_straining(best) else natural(best)
 
 
 def _is_held_by_data(chart: Chart, name: str, x: Array) -> bool:

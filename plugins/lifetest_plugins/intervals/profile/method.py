@@ -69,15 +69,16 @@ def _end(fit: lt.Fit, quantity: Quantity, trace: Trace | None, z: float, follow:
             ends = [float(quantity.scale(fit.full_model).inverse(np.float64(end)))]
             if math.isinf(end) or z * side <= 0 or not may_be_irregular(fit, z):
                 return ends[0]
-    for chart in _charts_for(fit, quantity, _widened(fit, z)):
+    alone = len(charts_of(fit, z := _widened(fit, z))) == 1
+    for chart in _charts_for(fit, quantity, z):
         if side * max(side * end for end in ends) == side * math.inf:
             break
         if chart.problem is fit.problem or chart.problem is fit.posed:
-            ends.append(extreme(chart, quantity, side))
+            ends.append(extreme(chart, quantity, side, alone))
         else:
             # A function of the model may ask for what only the family itself has.
             with contextlib.suppress(lt.LifetestError, KeyError, AttributeError):
-                ends.append(extreme(chart, quantity, side))
+                ends.append(extreme(chart, quantity, side, alone))
     return side * float(np.nanmax(side * np.array(ends)))
 
 

@@ -60,6 +60,11 @@ class Chart:
         height = self.problem.objective(x) - 3 * (np.abs(x - np.clip(x, *self.box)) ** 3).sum(-1)
         return np.where(height < np.inf, height, -np.inf)
 
+    def is_straining(self, x: Array) -> bool:
+        """Tell whether a search was still pulling outward when the widest box held it back."""
+        wide = np.ptp(self.box, axis=0).min() >= 2 * _REACH
+        return bool(wide and np.abs(x - np.clip(x, *self.box)).max() > 0.05)
+
     @functools.cached_property
     def _climbs(self) -> Array:
         """The points of the region that climbs from many starts pass, the last ones first."""

@@ -131,11 +131,12 @@ class Trace:
             if point is inner and travelled > _AMPLE * error:
                 levelled |= abs(point.pull) * travelled < _LEVEL
             move = side * (goal - point.root) / steepness if steepness > 0 else side * math.inf
+            gone = np.abs(point.x - self._peak).max() > _FARTHEST_COORDINATE
             if abs(goal - point.root) < 2e-5 * goal and abs(move) < 1e-3 * travelled:
-                return point.value + move, point
+                # So far out, it is the range of floats that makes the likelihood fall.
+                return side * math.inf if gone else point.value + move, point
             if outer is None:
-                gone = np.abs(point.x - self._peak).max() > _FARTHEST_COORDINATE
-                if gone and travelled < _AMPLE * error:
+                if gone and abs(self.slope(point.x) @ (point.x - self._peak)[0]) < 1e-3 * travelled:
                     raise LostError  # The quantity has stopped, on the way to an edge.
                 if gone or travelled > _FARTHEST_ERRORS * error:
                     return side * math.inf, point
