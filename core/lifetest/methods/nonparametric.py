@@ -1,5 +1,7 @@
 """Estimates of reliability that assume no family."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lifetest.errors import NotApplicableError
@@ -80,6 +82,15 @@ def _unfailed(data: LifeData) -> tuple[Array, Array]:
     return times[times < first], units[times < first]
 
 
+def _from_risk_sets(
+    data: LifeData, method: str, cumulate: Callable[[Array, Array], tuple[Array, Array]]
+) -> SurvivalCurve:
+    time, at_risk, failures = risk_table(data, method)
+    cumhaz, variance = cumulate(at_risk, failures)
+    drops, notes = (time, time, at_risk, failures), _notes(data, cumhaz, time)
+    return SurvivalCurve(method, *drops, cumhaz, variance, _end(data), notes, None, _unfailed(data))
+
+
 def kaplan_meier(data: LifeData) -> SurvivalCurve:
     """Return the product-limit estimate, with Greenwood's variance.
 
@@ -90,21 +101,7 @@ def kaplan_meier(data: LifeData) -> SurvivalCurve:
     NotApplicableError
         If some failures are known only to lie in intervals; see `turnbull`.
     """
-    time, at_risk, failures = risk_table(data, "Kaplan-Meier")
-    cumhaz, variance = _product_limit(at_risk, failures)
-    notes = _notes(data, cumhaz, time)
-    return SurvivalCurve(
-        "Kaplan-Meier",
-        time,
-        time,
-        at_risk,
-        failures,
-        cumhaz,
-        variance,
-        _end(data),
-        notes,
-        unfailed=_unfailed(data),
-    )
+    return _from_risk_sets(data, "Kaplan-Meier", _product_limit)
 
 
 def nelson_aalen(data: LifeData) -> SurvivalCurve:
@@ -112,20 +109,8 @@ def nelson_aalen(data: LifeData) -> SurvivalCurve:
 
     It takes the same data as `kaplan_meier`.
     """
-    time, at_risk, failures = risk_table(data, "Nelson-Aalen")
-    cumhaz, variance = np.cumsum(failures / at_risk), np.cumsum(failures / at_risk**2)
-    notes = _notes(data, cumhaz, time)
-    return SurvivalCurve(
-        "Nelson-Aalen",
-        time,
-        time,
-        at_risk,
-        failures,
-        cumhaz,
-        variance,
-        _end(data),
-        notes,
-        unfailed=_unfailed(data),
+    return _from_risk_sets(
+        data, "Nelson-Aalen", lambda n, d: (np.cumsum(d / n), np.cumsum(d / n**2))
     )
 
 

@@ -6,22 +6,10 @@ import attrs
 import numpy as np
 
 import lifetest as lt
-from lifetest.numerics import Array, log_difference
+from lifetest.numerics import Array
 from lifetest.protocols import BaseQuantity, Scale, StressProfile
 from lifetest.protocols.options import non_negative_number, one_or_several, option
 from lifetest.toolkit import as_condition, describe_condition
-
-
-@attrs.frozen
-class _LogLog:
-    lower: float = 0.0
-    upper: float = 1.0
-
-    def forward(self, value: Array) -> Array:
-        return -np.log(-np.log(value))
-
-    def inverse(self, x: Array) -> Array:
-        return np.exp(-np.exp(-x))
 
 
 @attrs.frozen
@@ -39,11 +27,8 @@ class ConditionalReliability(BaseQuantity):
         return f"reliability for a time of {self.time:g} after age {self.age:g}{at}"
 
     def value(self, model: lt.Model) -> Array:
-        return _LogLog().inverse(self.transformed(model))
+        law = model.law(self.stress)
+        return np.exp(-np.exp(law.log_cumhaz_between(self.age, self.age + self.time)))
 
     def scale(self, model: lt.Model) -> Scale:
-        return _LogLog()
-
-    def transformed(self, model: lt.Model) -> Array:
-        law = model.law(self.stress)
-        return -log_difference(law.log_cumhaz(self.age + self.time), law.log_cumhaz(self.age))
+        return lt.Reliability(0).scale(model)

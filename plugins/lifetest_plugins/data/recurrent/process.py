@@ -119,7 +119,7 @@ def simulate(
         rng.poisson(means, (replicates, len(means))),
         np.bincount(data.window, minlength=len(means)),
     )
-    stopped = np.isin(np.arange(len(means)), data.window[data.time == data.end[data.window]])
+    stopped = np.isin(np.arange(len(means)), data.window[data.terminal])
     stopped &= np.append(np.diff(data.system) > 0, True)
     spans = np.tile(means, (replicates, 1))
     counts[:, stopped] = seen[stopped]
