@@ -68,7 +68,7 @@ def test_code_blocks_run(page, run_line, tmp_path, monkeypatch):
                         assert words[0] == "lifetest"
                         run_line(words[1 : words.index(">") if ">" in words else None])
             elif language in ("toml", "yaml") and re.search(
-                r"^version ?[=:] 1$", code, re.MULTILINE
+                r"^version ?[=:] \d$", code, re.MULTILINE
             ):
                 Path(f"block.{language}").write_text(code, encoding="utf-8")
                 run_command(["check", f"block.{language}"])

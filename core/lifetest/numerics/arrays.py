@@ -47,8 +47,11 @@ def count_below(table: Array, values: Array) -> Array:
 
 def tied(times: Array) -> Array:
     """Give times that differ by rounding alone, as differences of readings do, their greatest."""
-    distinct, index = np.unique(times, return_inverse=True)
-    ends = np.flatnonzero(np.append(np.diff(distinct) > ROUNDING * np.abs(distinct[:-1]), True))
-    if len(ends) == len(distinct):
+    distinct = np.unique(times)
+    apart = np.append(np.diff(distinct) > ROUNDING * np.abs(distinct[:-1]), True)
+    if apart.all():
         return times
-    return distinct[ends[np.searchsorted(ends, index)]].reshape(np.shape(times))
+    # Only the few that have a near twin are looked up.
+    moved, kept, times = np.isin(times, distinct[~apart]), distinct[apart], np.array(times)
+    times[moved] = kept[np.searchsorted(kept, times[moved])]
+    return times

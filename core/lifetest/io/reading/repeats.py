@@ -95,12 +95,19 @@ def _has_readings(unit: Array, time: Array, others: Mapping[str, Array], named: 
     return False
 
 
+def _sample_repeats(column: Column) -> bool:
+    """Tell from a fixed sample of rows whether labels recur, in whatever order the rows are."""
+    rows = np.random.default_rng(0).choice(len(column.cells), _ROWS_SEARCHED, replace=False)
+    return len(set(column.cells[rows].tolist())) < _ROWS_SEARCHED
+
+
 def _repeated_labels(spare: Sequence[Column]) -> Iterator[tuple[Column, Array, bool]]:
     """Yield each column that repeats itself, its labels as numbers, and whether it names units."""
     for column in spare:
         named = bool(column.header.key and _NAMES_A_UNIT.fullmatch(column.header.key))
         # Sorting a long table by every column would cost more than reading it.
-        if not column.header.is_physical and (named or len(column.cells) <= _ROWS_SEARCHED):
+        short = len(column.cells) <= _ROWS_SEARCHED
+        if not column.header.is_physical and (short or (named and _sample_repeats(column))):
             labels, unit = column.levels
             if len(labels) < len(unit) and "" not in labels:
                 yield column, unit, named

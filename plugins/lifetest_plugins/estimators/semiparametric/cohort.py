@@ -81,7 +81,7 @@ def _positions(times: Array, values: Array) -> Array:
 
 def _runs(start: Array, stop: Array, failed: Array, late: Array) -> tuple[Array, Array, Array]:
     """Return the failure times, and the first and last of them in each ``(start, stop]``."""
-    start, stop = tied(np.array([start, stop]))
+    start, stop = tied(np.array([start, stop])) if late.any() else (start, tied(stop))
     times = np.unique(stop[failed])
     last, first = _positions(times, stop) - 1, np.zeros(len(stop), dtype=np.intp)
     first[late] = _positions(times, start[late])
