@@ -22,7 +22,6 @@ from lifetest.inference.fit import solve
 from lifetest.inference.hypothesis import TestResult
 from lifetest.inference.interval import seeded
 from lifetest.inference.least_squares import Closest, least_squares
-from lifetest.inference.limits import posed_params
 from lifetest.inference.no_peak import no_peak
 from lifetest.inference.problem import Problem
 from lifetest.inference.quantities import ParameterValue, as_quantity, listed_in
@@ -93,7 +92,6 @@ __all__ = [
     "maximize_under",
     "name_of",
     "no_peak",
-    "posed_params",
     "posterior_of",
     "quantity_at",
     "quantity_slopes",

@@ -80,6 +80,13 @@ class Coordinates:
         """Return the parameter values at coordinates that run along the last axis of `x`."""
         return self._natural(self._linked(x))
 
+    def names_along(self, direction: Array) -> list[str]:
+        """Name the parameters that a move in this direction mainly changes."""
+        if self.mixing is not None:
+            direction = self.mixing @ direction / np.linalg.norm(self.mixing, axis=1)
+        share = np.abs(direction)
+        return [name for name, s in zip(self.names, share, strict=True) if s > 0.2 * share.max()]
+
     @np.errstate(all="ignore")
     def jacobian(self, x: Array) -> Array:
         """Return the derivatives of the parameters (rows) in the coordinates (columns)."""

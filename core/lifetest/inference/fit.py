@@ -10,11 +10,12 @@ from typing import Any, TypeGuard
 import attrs
 import numpy as np
 
-from lifetest.errors import LifetestError, NoEstimateError, NotApplicableError
+from lifetest.errors import NoEstimateError, NotApplicableError
 from lifetest.experiment.features import noun_of, tally_in_words, unserved_kind
 from lifetest.inference.extrapolation import extrapolations
 from lifetest.inference.interval import Interval, Intervals, Sides, tails_of
-from lifetest.inference.limits import posed_params
+from lifetest.inference.limits import limiting_params
+from lifetest.inference.objections import alternatives, objection_of, saw_no_failure
 from lifetest.inference.problem import Problem, model_for
 from lifetest.inference.quantities import ParameterValue, Quantile, listed_in
 from lifetest.model.model import Model, describe_model, single_values
@@ -27,7 +28,7 @@ from lifetest.protocols import (
     Observations,
     Quantity,
 )
-from lifetest.registry import current_registry, name_of, resolve
+from lifetest.registry import name_of, resolve
 from lifetest.registry.building import build
 from lifetest.tables import Table, Tabular
 
@@ -68,6 +69,14 @@ class Fit(Tabular):
         """The estimate of each free parameter that exists."""
         absent = self.result.absent
         return {name: float(v) for name, v in self.result.params.items() if name not in absent}
+
+    @functools.cached_property
+    def posed_params(self) -> dict[str, float]:
+        """As `params`, in the terms of the model that was asked for.
+
+        Where the fit ended in a simpler family, some are at an end of their domain.
+        """
+        return limiting_params(self) if self.reduces_to else self.params
 
     @property
     def fixed(self) -> dict[str, float]:
@@ -174,12 +183,10 @@ class Fit(Tabular):
 
         A quantity that was given a list gives an array.
         """
-        if len(several := listed_in(quantity)) > 1:
-            return np.array([self.estimate(each) for each in several])
-        self._admit(quantity := several[0])
-        if self._is_only_posed(quantity):
-            return float({**self.posed.fixed, **posed_params(self)}[quantity.parameter])
-        return self._estimate(quantity)
+        for each in (several := listed_in(quantity)):
+            self._admit(each)
+        values = [self._estimate(each) for each in several]
+        return np.array(values) if len(values) > 1 else values[0]
 
     def _is_only_posed(self, quantity: Quantity) -> TypeGuard[ParameterValue]:
         """Tell whether this is a parameter that the simpler family, where the fit ended, lacks."""
@@ -201,6 +208,8 @@ class Fit(Tabular):
             )
 
     def _estimate(self, quantity: Quantity) -> float:
+        if self._is_only_posed(quantity):
+            return float({**self.posed.fixed, **self.posed_params}[quantity.parameter])
         try:
             with np.errstate(all="ignore"):
                 value = float(quantity.value(self.model))
@@ -276,11 +285,11 @@ class Fit(Tabular):
             quantity.describe(),
         )
         self._admit(quantity)
-        estimate = math.nan if _saw_no_failure(self) else self.estimate(quantity)
+        estimate = math.nan if saw_no_failure(self) else self._estimate(quantity)
         if objection := objection_of(method, self.problem, self, quantity):
-            raise (NoEstimateError if _saw_no_failure(self) else NotApplicableError)(
+            raise (NoEstimateError if saw_no_failure(self) else NotApplicableError)(
                 f"The interval method {name!r} does not apply: {objection}. "
-                + _alternatives("interval", name, self.problem, self, quantity)
+                + alternatives("interval", name, self.problem, self, quantity)
             )
         with np.errstate(all="ignore"):
             bounds = method.bounds(self, quantity, tails)
@@ -344,41 +353,13 @@ class Fit(Tabular):
         return self.notes
 
 
-def objection_of(part: Any, problem: Problem, *subject: Any) -> str | None:
-    """Say why an estimator does not apply to `problem`, or an interval method to its `subject`.
-
-    The data are held against the part's ``serves`` first, so that it sees no others.
-    """
-    if subject and _saw_no_failure(subject[0]) and not hasattr(part, "bounds_without_failures"):
-        return "it needs an estimate, and nothing failed"
-    objection: str | None = problem.unserved(part) or part.objection(*subject or [problem])
-    return objection
-
-
-def _saw_no_failure(fit: Fit) -> bool:
-    return bool(fit.result.absent) and not fit.data.n_failed
-
-
-def _alternatives(kind: str, refused: str, problem: Problem, *subject: Any) -> str:
-    """Name the parts of a kind that raise no objection."""
-    willing = []
-    for entry in current_registry().entries(kind):
-        try:
-            part = build(kind, f"{entry.package}:{entry.name}", {})
-            if objection_of(part, problem, *subject) is None:
-                willing.append(entry.name + " with its default options" * (entry.name == refused))
-        except LifetestError:
-            continue
-    return f"These do: {', '.join(willing)}." if willing else "No installed one does."
-
-
 def solve(problem: Problem, estimator: Estimator) -> Fit:
     """Fit a problem that has been posed."""
     if objection := objection_of(estimator, problem):
         name = name_of("estimator", estimator)
         raise NotApplicableError(
             f"The estimator {name!r} does not apply: {objection}. "
-            + _alternatives("estimator", name, problem)
+            + alternatives("estimator", name, problem)
         )
     result = estimator.estimate(problem)
     if any(map(math.isnan, result.params.values())):

@@ -22,18 +22,19 @@ def _declared(fit: Fit) -> dict[str, float]:
     """Return the values that the family's own account of the reduction gives."""
     family, own = fit.posed.model.distribution, {**fit.fixed, **fit.params}
     assert family is not None
-    moving = {each.name for each in family.parameters}
-    link = fit.posed.model.structure.link
+    simpler, link = fit.model.distribution, fit.posed.model.structure.link
+    assert simpler is not None
+    shares, at = {}, {}
     for reduction in reductions_of(family):
         with contextlib.suppress(LifetestError):
-            if resolve_family(reduction.family).law_type is fit.model.distribution.law_type:  # type: ignore[union-attr]
-                if link.replaced is None or link.replaced.name not in reduction.shares:
-                    moving |= {c.parameter.name for c in link.coefficients if c.carries_scale}
-                kept = {name: value for name, value in own.items() if name not in moving}
-                shared = {old: own[new] for old, new in reduction.shares.items() if new in own}
-                return {**kept, **shared, **reduction.at}
-    moving |= {c.parameter.name for c in link.coefficients if c.carries_scale}
-    return {name: value for name, value in own.items() if name not in moving}
+            if resolve_family(reduction.family).law_type is simpler.law_type:
+                shares, at = dict(reduction.shares), dict(reduction.at)
+                break
+    moving = {each.name for each in family.parameters}
+    if link.replaced is None or link.replaced.name not in shares:
+        moving |= {c.parameter.name for c in link.coefficients if c.carries_scale}
+    kept = {name: value for name, value in own.items() if name not in moving}
+    return kept | {old: own[new] for old, new in shares.items() if new in own} | at
 
 
 @np.errstate(all="ignore")
@@ -50,13 +51,8 @@ def _approached(fit: Fit) -> dict[str, float]:
     return values
 
 
-def posed_params(fit: Fit) -> dict[str, float]:
-    """Return the estimates in the terms of the model that was asked for.
-
-    Where the fit ended in a simpler family, some are at an end of their domain, such as infinity.
-    """
-    if fit.reduces_to is None:
-        return fit.params
+def limiting_params(fit: Fit) -> dict[str, float]:
+    """Return the values of the family asked for at which it becomes the simpler one."""
     values = _declared(fit)
     if not values.keys() >= set(fit.posed.names):
         values = _approached(fit) | values

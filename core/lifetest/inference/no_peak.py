@@ -17,10 +17,7 @@ def no_peak(problem: Problem, found: Maximum) -> LifetestError:
             "in the family's support and suit its fixed parameters, or give starting values."
         )
     best = int(np.argmax(found.value))
-    axis = np.linalg.eigh(found.hessian[best])[1][:, -1]
-    mixing = problem.coordinates.mixing
-    share = np.abs(axis if mixing is None else mixing @ axis / np.linalg.norm(mixing, axis=1))
-    loose = [name for name, s in zip(problem.names, share, strict=True) if s > 0.2 * share.max()]
+    loose = problem.coordinates.names_along(np.linalg.eigh(found.hessian[best])[1][:, -1])
     remedy = "More failures, a simpler model or a fixed parameter would help."
     if problem.lifetimes is not None and not problem.rows.schedule.is_constant:
         remedy += " So would a second stress profile, such as another ramp rate."

@@ -7,7 +7,7 @@ from lifetest.errors import NotApplicableError
 from lifetest.experiment.plan import Plan
 from lifetest.inference.batches import estimate_many
 from lifetest.inference.chunks import Chunk, chunks_of, run_chunks
-from lifetest.inference.fit import objection_of
+from lifetest.inference.objections import objection_of
 from lifetest.inference.problem import Problem
 from lifetest.model.memory import key_of, remembered
 from lifetest.model.model import Model

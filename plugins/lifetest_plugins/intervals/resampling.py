@@ -20,14 +20,13 @@ from lifetest.toolkit import (
     chunks_of,
     estimate_many,
     fit_or_none,
-    posed_params,
     quantity_at,
     replicate_count,
     run_chunks,
     seed_or_fresh,
     standard_errors,
 )
-from lifetest_plugins.estimators.mle.edges import free_support_ends
+from lifetest_plugins.estimators.mle.edges import ends_on_failure, free_support_ends
 from lifetest_plugins.intervals.profile.method import is_borrowed
 from lifetest_plugins.intervals.wald import as_estimates
 
@@ -54,7 +53,7 @@ def _in_simpler_family(
 ) -> tuple[Array, Array]:
     """Return the quantity of a replicate that ended on a boundary or in a limit, and its error."""
     if isinstance(quantity, ParameterValue):
-        value = {**refit.posed.fixed, **posed_params(refit)}[quantity.parameter]
+        value = {**refit.posed.fixed, **refit.posed_params}[quantity.parameter]
         if errors_on and value != refit.params.get(quantity.parameter):
             return math.nan, math.nan
     else:
@@ -162,10 +161,7 @@ class Resampling:
             sampler = self.sampler(fit)
         except lt.NotApplicableError as error:
             return str(error)[0].lower() + str(error)[1:].rstrip(".")
-        if (
-            any(end.name not in fit.se for end in free_support_ends(fit.problem))
-            and fit.status == "boundary"
-        ):
+        if ends_on_failure(fit):
             return "the support ends on a failure, and every replicate would end beyond it"
         if fit.status == "boundary" and fit.reduces_to is None and not sampler.parametric:
             return "a parameter is at its limit, and resamples of the same data would stay there"

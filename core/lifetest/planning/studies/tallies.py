@@ -13,8 +13,9 @@ from lifetest.experiment.plan import Plan
 from lifetest.experiment.samples import SimulatedTests
 from lifetest.inference.batches import estimate_many, fit_or_none, quantity_at
 from lifetest.inference.chunks import Chunk
-from lifetest.inference.fit import Fit, objection_of
+from lifetest.inference.fit import Fit
 from lifetest.inference.interval import seeded, tails_of
+from lifetest.inference.objections import objection_of
 from lifetest.inference.problem import Problem
 from lifetest.model.model import Model
 from lifetest.numerics import Array

@@ -13,18 +13,6 @@ from lifetest_plugins.estimators.mle.plateau import LEAST_CURVATURE
 _SAME_START = 0.05
 
 
-def _rivals(problem: Problem) -> list[Problem]:
-    """Return the problems at the edges, whose maxima may be above a sample's peak."""
-    if problem.exact_derivatives is not None:
-        return []
-    named = [
-        each for kind in ("boundary", "limit") for each in edges.reduced_problems(problem, kind)
-    ]
-    covered = [dict(reduction.at) for reduction, _ in named]
-    faces = [{name: end} for name, end in edges.closed_ends(problem) if {name: end} not in covered]
-    return [reduced for _, reduced in named] + [problem.holding(face) for face in faces]
-
-
 def _climb(problem: Problem, start: Array, usable: Array, max_iterations: int) -> Maximum:
     return problem.maximize(np.where(usable[:, None], start, np.nan), max_iterations=max_iterations)
 
@@ -62,7 +50,7 @@ def sure_peaks(problem: Problem, usable: Array, max_iterations: int) -> Maximum 
 
     Returns None if the problem is of a kind that must be fitted one sample at a time.
     """
-    rivals = _rivals(problem)
+    rivals = [] if problem.exact_derivatives is not None else [*edges.simpler_problems(problem)]
     if not all(edges.is_smooth(each) and each.names for each in (problem, *rivals)):
         return None
     given = problem.coordinates.of(problem.start)

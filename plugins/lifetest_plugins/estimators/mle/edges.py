@@ -73,9 +73,24 @@ def closed_ends(problem: Problem) -> Iterator[tuple[str, float]]:
                 yield each.name, end
 
 
+def simpler_problems(problem: Problem) -> Iterator[Problem]:
+    """Yield the problems on the edges and at the limits of one."""
+    named = [p for kind in ("boundary", "limit") for p in reduced_problems(problem, kind)]
+    yield from (reduced for _, reduced in named)
+    for name, end in closed_ends(problem):
+        if all(reduction.at != {name: end} for reduction, _ in named):
+            yield problem.holding({name: end})
+
+
 def free_support_ends(problem: Problem) -> list[Parameter]:
     """Return the free parameters that bound the support."""
     return [each for each in problem.parameters if each.role in ("lower-end", "upper-end")]
+
+
+def ends_on_failure(fit: lt.Fit) -> bool:
+    """Tell whether a fit has put an end of the support right on a failure."""
+    ends = free_support_ends(fit.problem)
+    return fit.status == "boundary" and any(end.name not in fit.se for end in ends)
 
 
 def _declared_spikes(problem: Problem) -> set[str]:

@@ -42,9 +42,7 @@ def marked_if_flat(
     fall = found.value[best] - problem.maximize(goals, tethered, _MAX_ITERATIONS).value
     if (fall > _LEAST_FALL * strides**2).all():
         return peak
-    way, mixing = ways[fall.argmin()], problem.coordinates.mixing
-    share = np.abs(way if mixing is None else mixing @ way / np.linalg.norm(mixing, axis=1))
-    loose = [name for name, s in zip(problem.names, share, strict=True) if s > 0.2 * share.max()]
+    loose = problem.coordinates.names_along(ways[fall.argmin()])
     note = (
         f"The likelihood is flat along {', '.join(loose)}: far other values fit these data as "
         "well, so neither the estimate nor its standard error means much there. A simpler model "

@@ -1,6 +1,7 @@
 """How units were censored, as far as their data show it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -17,14 +18,11 @@ _SHARES = (np.arange(4)[:, None] + 0.5) / 4
 
 def _levels(data: lt.LifeData, stresses: Sequence[str]) -> Array:
     """Number each row's stress history, in an order that that of the rows does not affect."""
-    columns = [data.stress.get(name) for name in stresses]
+    if not stresses:
+        return np.zeros(len(data), int)
+    columns: list[Any] = [data.stress.get(name) for name in stresses]
     if all(isinstance(column, np.ndarray) for column in columns):
-        table = np.column_stack([np.zeros(len(data)), *columns])  # type: ignore[list-item]
-        return (
-            np.unique(table, axis=0, return_inverse=True)[1].ravel()
-            if columns
-            else np.zeros(len(data), int)
-        )
+        return np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1].ravel()
     keys = list(zip(*map(data.column, stresses), strict=True))
     index = {key: i for i, key in enumerate(sorted(set(keys), key=repr))}
     return np.array([index[key] for key in keys])

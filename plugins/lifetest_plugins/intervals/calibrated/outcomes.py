@@ -12,9 +12,9 @@ import attrs
 import numpy as np
 
 import lifetest as lt
-from lifetest.numerics import Array, log_interval_probability
+from lifetest.numerics import Array, gauss_legendre, log_interval_probability
 from lifetest.protocols import UnitWise, unchecked
-from lifetest.toolkit import Problem, Schedule
+from lifetest.toolkit import Problem
 from lifetest_plugins.intervals.calibrated.censoring import implied_plan, units_on_test
 
 _STEP = 1e-5
@@ -35,14 +35,11 @@ class Outcomes:
     scores : callable
         Maps search coordinates ``(p,)`` to each outcome's log-likelihood and its ``p`` slopes,
         stacked as ``(1 + p, k, m)``.
-    source : str
-        How the outcomes came about, in a few words.
     """
 
     chance: Array
     copies: Array
     scores: Callable[[Array], Array]
-    source: str
 
 
 def _differenced(loglik: Callable[[Array], Array], x: Array) -> Array:
@@ -70,14 +67,14 @@ def _simulated(fit: lt.Fit, draw: Callable[[int, np.random.Generator], Any], siz
         value, slope, _ = exact(np.tile(x, (count, 1)), None)
         return np.vstack([value, slope.T])[..., None]
 
-    return Outcomes(np.full((count, 1), 1 / count), np.ones(1), scores, "simulation")
+    return Outcomes(np.full((count, 1), 1 / count), np.ones(1), scores)
 
 
 @functools.cache
 def _nodes(count: int) -> tuple[Array, Array]:
     """Return a rule on (0, 1) that crowds towards both ends, where a score grows like a log."""
-    w, weights = np.polynomial.legendre.leggauss(count)
-    return ((2 + 3 * w - w**3) / 4)[:, None], (0.75 * (1 - w**2) * weights)[:, None]
+    u, weights = gauss_legendre(count)
+    return (u**2 * (3 - 2 * u))[:, None], (6 * u * (1 - u) * weights)[:, None]
 
 
 def _listed(fit: lt.Fit) -> Outcomes:
@@ -85,7 +82,7 @@ def _listed(fit: lt.Fit) -> Outcomes:
     rows, leaves, copies, inspections = units_on_test(fit)
     entry, schedule = problem.data.entry[rows], problem.rows.schedule.of_rows(rows)
 
-    def law_at(x: Array, schedule: Schedule = schedule) -> lt.Distribution:
+    def law_at(x: Array) -> lt.Distribution:
         free = {name: v[:, None, None] for name, v in problem.coordinates.params(x).items()}
         return structure.law({**problem.fixed, **free}, schedule)
 
@@ -115,7 +112,7 @@ def _listed(fit: lt.Fit) -> Outcomes:
             )
 
     scores = functools.partial(_differenced, loglik)
-    return Outcomes(np.vstack([chance, surviving]), copies, scores, "quadrature")
+    return Outcomes(np.vstack([chance, surviving]), copies, scores)
 
 
 def outcomes_of(fit: lt.Fit) -> Outcomes:

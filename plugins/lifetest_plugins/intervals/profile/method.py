@@ -10,7 +10,7 @@ import numpy as np
 import lifetest as lt
 from lifetest.numerics import normal_quantile
 from lifetest.protocols import Bounds, IntervalMethod, Quantity
-from lifetest.toolkit import ParameterValue, posed_params
+from lifetest.toolkit import ParameterValue
 from lifetest_plugins.estimators.mle import edges
 from lifetest_plugins.intervals.cautions import SECOND_ORDER, cautioned
 from lifetest_plugins.intervals.duty import inverted_bounds, meets_a_change
@@ -39,8 +39,7 @@ def _estimate(fit: lt.Fit, quantity: Quantity) -> float:
 
 def _widened(fit: lt.Fit, z: float) -> float:
     """Allow for a maximum at an end of the support, whose deviance has two degrees of freedom."""
-    on_end = any(p.name not in fit.se for p in edges.free_support_ends(fit.problem))
-    if not (on_end and fit.status == "boundary" and math.isfinite(z)):
+    if not edges.ends_on_failure(fit):
         return z
     return math.copysign(math.sqrt(-2 * math.log(math.erfc(abs(z) / math.sqrt(2)) / 2)), z)
 
@@ -49,7 +48,7 @@ def is_borrowed(fit: lt.Fit, quantity: Quantity) -> bool:
     """Tell whether this is a parameter of the simpler family only, in which the fit ended."""
     if not (isinstance(quantity, ParameterValue) and quantity.parameter in fit.params):
         return False
-    return posed_params(fit).get(quantity.parameter) != fit.params[quantity.parameter]
+    return fit.posed_params.get(quantity.parameter) != fit.params[quantity.parameter]
 
 
 def _charts_for(fit: lt.Fit, quantity: Quantity, z: float) -> Iterator[Chart]:
@@ -71,7 +70,7 @@ def _end(fit: lt.Fit, quantity: Quantity, trace: Trace | None, z: float, follow:
                 return ends[0]
     alone = len(charts_of(fit, z := _widened(fit, z))) == 1
     for chart in _charts_for(fit, quantity, z):
-        if side * max(side * end for end in ends) == side * math.inf:
+        if side * math.inf in ends:
             break
         if chart.problem is fit.problem or chart.problem is fit.posed:
             ends.append(extreme(chart, quantity, side, alone))

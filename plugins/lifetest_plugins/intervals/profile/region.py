@@ -8,7 +8,6 @@ is represented by a seeded cloud of points that lie in the region.
 import contextlib
 import functools
 import weakref
-from collections.abc import Iterator
 
 import attrs
 import numpy as np
@@ -107,15 +106,6 @@ class Chart:
         return self.wander(self._climbs[distinct])
 
 
-def _simpler(problem: Problem) -> Iterator[Problem]:
-    """Yield the problems on the edges and at the limits of one."""
-    named = [p for kind in ("boundary", "limit") for p in edges.reduced_problems(problem, kind)]
-    yield from (reduced for _, reduced in named)
-    for name, end in edges.closed_ends(problem):
-        if all(reduction.at != {name: end} for reduction, _ in named):
-            yield problem.holding({name: end})
-
-
 def _charted(fit: lt.Fit, floor: float) -> list[Chart]:
     charts, seen, waiting = [], set(), [fit.posed, fit.problem]
     while waiting:
@@ -132,7 +122,7 @@ def _charted(fit: lt.Fit, floor: float) -> list[Chart]:
             if not (chart := Chart.of(problem, floor, known)).is_empty:
                 charts.append(chart)
             if problem is fit.posed or not chart.is_empty:
-                waiting += _simpler(problem)
+                waiting += edges.simpler_problems(problem)
     return charts
 
 
@@ -161,7 +151,7 @@ def may_be_irregular(fit: lt.Fit, z: float) -> bool:
 
 def reaches_edge(fit: lt.Fit, z: float) -> bool:
     """Tell whether a simpler model on an edge or at a limit is within `z` of the fit."""
-    for problem in _simpler(fit.posed):
+    for problem in edges.simpler_problems(fit.posed):
         with contextlib.suppress(lt.NoEstimateError, lt.DataError):
             top = problem.maximize().value.max() if problem.names else problem.log_likelihood({})
             if 2 * (fit.loglik - top) < z**2:
